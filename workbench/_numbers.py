@@ -1,0 +1,124 @@
+"""Exact values of single numbers, whether typed as text or held by some library."""
+
+from __future__ import annotations
+
+import numbers
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from workbench._errors import InputError
+
+Exact = tuple[Fraction, Fraction]
+"""The real and the imaginary part."""
+
+MAX_CHARACTERS = 50_000
+MAX_EXPONENT = 20_000
+
+_ZERO = Fraction(0)
+_DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?"
+_RATIO = rf"{_DECIMAL}(?:/{_DECIMAL})?"
+_REAL = re.compile(rf"[+-]?{_RATIO}")
+_COMPLEX = re.compile(rf"(?:([+-]?{_RATIO}) *(?=[+-]))?([+-]?) *(?:({_RATIO})\*?)?[ijIJ]")
+_MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‐‑‒﹣－", "-"))
+
+
+def parse_number(text: str) -> Exact:
+    """Read ``-1.5``, ``1.0D-3``, ``1/3`` or ``1+2i`` exactly."""
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"a number has more than {MAX_CHARACTERS:,} characters")
+    clean = text.strip().translate(_MINUS_SIGNS)
+    if _REAL.fullmatch(clean):
+        return _ratio(clean), _ZERO
+    if clean.startswith("(") and clean.endswith(")"):
+        clean = clean[1:-1].strip()
+    if match := _COMPLEX.fullmatch(clean):
+        real, sign, imaginary = match.groups()
+        return _ratio(real or "0"), _ratio(sign + (imaginary or "1"))
+    if clean.lstrip("+-").lower() in ("nan", "inf", "infinity"):
+        raise _not_finite(clean)
+    raise InputError(f"{_excerpt(text)} is not a number")
+
+
+def exact_value(value: Any) -> Exact:
+    """The exact value of a Python, NumPy, mpmath or SymPy number. A float is its binary value."""
+    if isinstance(value, str):
+        return parse_number(value)
+    if isinstance(value, Decimal):
+        return parse_number(str(value))
+    if isinstance(value, complex | np.complexfloating) or hasattr(value, "_mpc_"):
+        return _real_value(value.real), _real_value(value.imag)
+    if is_symbolic(value):
+        real, imaginary = value.as_real_imag() if value.is_number else (value, 0)
+        return _real_value(real), _real_value(imaginary)
+    return _real_value(value), _ZERO
+
+
+def is_symbolic(value: Any) -> bool:
+    """Whether this is a SymPy expression, told without importing SymPy."""
+    return hasattr(value, "as_real_imag") and hasattr(value, "is_number")
+
+
+def to_float(value: Fraction) -> float:
+    """The nearest double."""
+    try:
+        return float(value)
+    except OverflowError:
+        raise InputError("a number is beyond the range of double precision (1.8e308)") from None
+
+
+def _real_value(value: Any) -> Fraction:
+    if isinstance(value, np.bool_):
+        return Fraction(int(value))
+    if isinstance(value, numbers.Rational) and not isinstance(value, np.timedelta64):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if hasattr(value, "p") and hasattr(value, "q"):  # FLINT's rationals
+        return Fraction(int(value.p), int(value.q))
+    if hasattr(value, "_mpf_"):
+        sign, mantissa, exponent, bits = value._mpf_
+        if not mantissa and exponent:
+            raise _not_finite(value)
+        if abs(exponent + bits) > 4 * MAX_EXPONENT:
+            raise _exponent_too_large()
+        return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
+    if isinstance(value, float | np.floating):
+        if not np.isfinite(value):
+            raise _not_finite(value)
+        return Fraction(*value.as_integer_ratio())
+    raise InputError(f"{_excerpt(value)} is not a number")
+
+
+def _ratio(text: str) -> Fraction:
+    numerator, _, denominator = text.partition("/")
+    if not denominator:
+        return _decimal(numerator)
+    divisor = _decimal(denominator)
+    if not divisor:
+        raise InputError(f"{_excerpt(text)} divides by zero")
+    return _decimal(numerator) / divisor
+
+
+def _decimal(text: str) -> Fraction:
+    mantissa, _, exponent = text.lower().replace("d", "e").partition("e")
+    size = exponent.lstrip("+-0") or "0"
+    if len(size) > 9 or int(size) > MAX_EXPONENT:
+        raise _exponent_too_large()
+    # Decimal, unlike int, reads any number of digits.
+    return Fraction(Decimal(f"{mantissa}e{exponent or 0}"))
+
+
+def _not_finite(value: Any) -> InputError:
+    kind = "NaN" if "nan" in str(value).lower() else "infinity"
+    return InputError(f"{kind} is not a finite number")
+
+
+def _exponent_too_large() -> InputError:
+    return InputError(f"a number's exponent is beyond the limit of ±{MAX_EXPONENT:,}")
+
+
+def _excerpt(value: Any) -> str:
+    text = repr(str(value) if isinstance(value, str) else value)
+    return text if len(text) <= 40 else text[:37] + "..."
