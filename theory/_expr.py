@@ -1,0 +1,223 @@
+"""Shape-checked expressions in real matrices. A scalar is a 1×1 matrix.
+
+Nothing is simplified when an expression is built: A⁻¹A stays as written, so that the engine
+still has to show that A is invertible.
+"""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import reduce
+from typing import TYPE_CHECKING, Any
+
+from theory._errors import InputError, ShapeError
+from theory._printing import Typeset, show
+from theory._sizes import ONE, Size, checked_name
+
+if TYPE_CHECKING:
+    from theory._statements import Statement
+
+LARGEST_POWER = 64
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Expr(Typeset):
+    """A real matrix of symbolic size. Build one with `matrix`, `scalar` or `identity`.
+
+    ``+``, ``-``, ``@``, ``.T``, ``**`` and scalar ``*`` and ``/`` give expressions.
+    Comparisons give statements: ``X > Y`` says that X − Y is symmetric and positive definite.
+    """
+
+    op: str
+    args: tuple[Expr, ...]
+    shape: tuple[Size, Size]
+    data: Any = None
+
+    __array_ufunc__ = None  # NumPy must not broadcast over an expression.
+    _op_priority = 100.0  # Nor may SymPy absorb one.
+
+    @property
+    def T(self) -> Expr:
+        """The transpose."""
+        if self.op == "transpose":
+            return self.args[0]
+        return Expr("transpose", (self,), (self.shape[1], self.shape[0]))
+
+    def named(self, name: str) -> Expr:
+        """Return the same matrix, printed under a name that the verdict defines."""
+        return Expr("named", (self,), self.shape, checked_name(name))
+
+    def __add__(self, other: object) -> Expr:
+        return Expr("add", conforming(self, other, "add"), self.shape)
+
+    def __radd__(self, other: object) -> Expr:
+        return self if _is_literal_zero(other) else as_expr(other) + self
+
+    def __neg__(self) -> Expr:
+        return self.args[0] if self.op == "neg" else Expr("neg", (self,), self.shape)
+
+    def __sub__(self, other: object) -> Expr:
+        return self + -conforming(self, other, "subtract")[1]
+
+    def __rsub__(self, other: object) -> Expr:
+        return -self if _is_literal_zero(other) else as_expr(other) - self
+
+    def __matmul__(self, other: object) -> Expr:
+        right = as_expr(other)
+        if self.shape[1] != right.shape[0]:
+            raise ShapeError(f"cannot multiply {described(self)} by {described(right)}")
+        return Expr("mul", (self, right), (self.shape[0], right.shape[1]))
+
+    def __rmatmul__(self, other: object) -> Expr:
+        return as_expr(other) @ self
+
+    def __mul__(self, other: object) -> Expr:
+        right = as_expr(other)
+        if is_scalar(self):
+            return Expr("scale", (self, right), right.shape)
+        if is_scalar(right):
+            return Expr("scale", (right, self), self.shape)
+        raise InputError(f"* needs a scalar; write the product of {self} and {right} with @")
+
+    def __rmul__(self, other: object) -> Expr:
+        return as_expr(other) * self
+
+    def __truediv__(self, other: object) -> Expr:
+        divisor = as_expr(other)
+        if not is_scalar(divisor):
+            raise ShapeError(f"cannot divide by {described(divisor)}; multiply by its inverse")
+        if divisor.op != "number":
+            return divisor**-1 * self
+        if divisor.data == 0:
+            raise InputError(f"cannot divide {self} by zero")
+        return as_expr(1 / divisor.data) * self
+
+    def __rtruediv__(self, other: object) -> Expr:
+        return as_expr(other) / self
+
+    def __pow__(self, exponent: object) -> Expr:
+        power = as_fraction(exponent)
+        require_square(self, "an inverse, a root or a power")
+        if power.denominator > 2 or abs(power) > LARGEST_POWER:
+            raise InputError(f"a power is a multiple of 1/2 up to {LARGEST_POWER}, not {power}")
+        base = Expr("sqrt", (self,), self.shape) if power.denominator == 2 else self
+        if power < 0:
+            base = Expr("inverse", (base,), self.shape)
+        if power == 0:
+            return Expr("identity", (), self.shape)
+        return reduce(Expr.__matmul__, [base] * abs(power.numerator))
+
+    def _compare(self, relation: str, other: object) -> Statement:
+        from theory._statements import compare  # Statements are made of expressions.
+
+        return compare(self, relation, other)
+
+    def __eq__(self, other: object) -> Statement:  # type: ignore[override]
+        return self._compare("=", other)
+
+    def __ne__(self, other: object) -> Statement:  # type: ignore[override]
+        return ~self._compare("=", other)
+
+    def __gt__(self, other: object) -> Statement:
+        return self._compare(">", other)
+
+    def __ge__(self, other: object) -> Statement:
+        return self._compare(">=", other)
+
+    def __lt__(self, other: object) -> Statement:
+        return self._compare("<", other)
+
+    def __le__(self, other: object) -> Statement:
+        return self._compare("<=", other)
+
+    __hash__ = object.__hash__
+
+    def _show(self, latex: bool) -> str:
+        return show(self, latex)
+
+
+def as_fraction(value: object) -> Fraction:
+    """Return an exact rational number, and refuse everything else."""
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        raise InputError(f"{value!r} is a float, and proofs are exact: write X / 2 or a Fraction")
+    raise InputError(
+        f"expected an expression or a rational number, not {type(value).__name__}; "
+        "build expressions with theory.matrix, theory.scalar, theory.block and theory.sqrt"
+    )
+
+
+def as_expr(value: object) -> Expr:
+    """Return an expression as it is, and a rational number as a 1×1 matrix."""
+    if isinstance(value, Expr):
+        return value
+    return Expr("number", (), (ONE, ONE), as_fraction(value))
+
+
+def _is_literal_zero(value: object) -> bool:
+    return not isinstance(value, Expr) and as_fraction(value) == 0
+
+
+def conforming(left: Expr, other: object, verb: str) -> tuple[Expr, Expr]:
+    """Return two operands of one shape. The number 0 takes any shape."""
+    right = Expr("zero", (), left.shape) if _is_literal_zero(other) else as_expr(other)
+    if left.shape != right.shape:
+        raise ShapeError(f"cannot {verb} {described(left)} and {described(right)}")
+    return left, right
+
+
+def is_scalar(X: Expr) -> bool:
+    return X.shape == (ONE, ONE)
+
+
+def is_square(X: Expr) -> bool:
+    return bool(X.shape[0] == X.shape[1])
+
+
+def require_square(X: Expr, purpose: str) -> Expr:
+    if not is_square(X):
+        raise ShapeError(f"{purpose} needs a square matrix, not {described(X)}")
+    return X
+
+
+def shape_text(X: Expr) -> str:
+    return "×".join(f"({size})" if size.is_Add else str(size) for size in X.shape)
+
+
+def described(X: Expr) -> str:
+    return f"{X} ({shape_text(X)})"
+
+
+def core(X: Expr) -> Expr:
+    """Look through names, and through notations such as Sym(·), which only affect printing."""
+    while X.op in ("named", "notation"):
+        X = X.args[0]
+    return X
+
+
+def walk(*roots: Expr) -> Iterator[Expr]:
+    """Yield every subexpression once, each after its own parts."""
+    seen: set[Expr] = set()
+
+    def visit(X: Expr) -> Iterator[Expr]:
+        if X not in seen:
+            seen.add(X)
+            for part in X.args:
+                yield from visit(part)
+            yield X
+
+    for root in roots:
+        yield from visit(root)
+
+
+def symbols_in(*roots: Expr) -> dict[str, Expr]:
+    """Return the symbols by name, in order of first use."""
+    found: dict[str, Expr] = {}
+    for X in walk(*roots):
+        if X.op == "symbol" and found.setdefault(X.data, X).shape != X.shape:
+            raise ShapeError(f"one name for {described(found[X.data])} and {described(X)}")
+    return found

@@ -1,0 +1,189 @@
+"""Polynomials in matrices that do not commute, with scalar factors that do.
+
+A letter is a matrix, and a word is a product that conforms. A monomial is a word times some
+scalars, each the trace of a cyclic word; a 1×1 stretch of a word is its own trace and moves out.
+A block matrix is Σ Eᵢ Xᵢⱼ Eⱼᵀ, where the injection Eᵢ is the i-th block column of the identity.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+from gmpy2 import mpq
+
+from theory._errors import UnprovedError
+from theory._sizes import ONE, Size
+
+Word: TypeAlias = tuple[int, ...]
+# Lengths come first, so that Python's order on tuples is the order of rewriting.
+Trace: TypeAlias = tuple[int, Word]
+Scalars: TypeAlias = tuple[Trace, ...]
+Monomial: TypeAlias = tuple[int, Word, Scalars]
+Polynomial: TypeAlias = dict[Monomial, Any]
+Partition: TypeAlias = tuple[Size, ...]
+
+UNIT: Monomial = (0, (), ())
+MOST_TERMS = 200_000
+
+
+def constant(value: Any) -> Polynomial:
+    """Return a multiple of the identity, of whatever size the context has."""
+    return {UNIT: mpq(value)} if value else {}
+
+
+def collect(terms: Iterable[tuple[Monomial | None, Any]]) -> Polynomial:
+    """Add up terms. A monomial of None is zero."""
+    total: Polynomial = {}
+    for monomial, coefficient in terms:
+        if monomial is not None:
+            total[monomial] = total.get(monomial, 0) + coefficient
+    return {monomial: value for monomial, value in total.items() if value}
+
+
+def add(*polynomials: Polynomial) -> Polynomial:
+    return collect(term for p in polynomials for term in p.items())
+
+
+def times(factor: Any, p: Polynomial) -> Polynomial:
+    return {monomial: factor * value for monomial, value in p.items()}
+
+
+def subtract(p: Polynomial, r: Polynomial) -> Polynomial:
+    return add(p, times(-1, r))
+
+
+def ratio(p: Polynomial, r: Polynomial) -> Any:
+    """Return the nonzero number c with p = c·r, or None."""
+    if not p or p.keys() != r.keys():
+        return None
+    factor = p[max(p)] / r[max(p)]
+    return factor if p == times(factor, r) else None
+
+
+class Alphabet:
+    """The letters of one proof, and the arithmetic that depends on their shapes."""
+
+    def __init__(self) -> None:
+        self.shapes: list[tuple[Size, Size]] = []
+        self.transposed: list[int] = []
+        self.injections: dict[Partition, list[int]] = {}
+        self.place: dict[int, tuple[Partition, int]] = {}
+        self._single_row: list[bool] = []
+        self._size_letters: dict[Size, int] = {}
+
+    def new_letter(self, rows: Size, columns: Size, symmetric: bool = False) -> int:
+        letter = len(self.shapes)
+        if symmetric or rows == columns == ONE:
+            self.shapes.append((rows, columns))
+            self.transposed.append(letter)
+        else:
+            self.shapes += [(rows, columns), (columns, rows)]
+            self.transposed += [letter + 1, letter]
+        self._single_row += [height == ONE for height, _ in self.shapes[letter:]]
+        return letter
+
+    def new_partition(self, partition: Partition) -> None:
+        letters = [self.new_letter(sum(partition), size) for size in partition]
+        self.injections[partition] = letters
+        self.place |= {letter: (partition, i) for i, letter in enumerate(letters)}
+
+    def word(self, *letters: int) -> Polynomial:
+        return collect([(self.monomial(letters, ()), mpq(1))])
+
+    def _cancelled(self, word: Word) -> Word | None:
+        """Apply EᵢᵀEⱼ = δᵢⱼ I."""
+        kept: list[int] = []
+        for letter in word:
+            right = self.place.get(letter)
+            left = self.place.get(self.transposed[kept[-1]]) if right and kept else None
+            if left and right and left[0] == right[0]:
+                if left[1] != right[1]:
+                    return None
+                kept.pop()
+            else:
+                kept.append(letter)
+        return tuple(kept)
+
+    def _cyclic(self, word: Word) -> Trace:
+        """Pick one word among all those with the same trace by rotation and transposition."""
+        forms = (word, self.reversed(word))
+        return len(word), min(form[i:] + form[:i] for form in forms for i in range(len(word)))
+
+    def reversed(self, word: Word) -> Word:
+        return tuple(self.transposed[letter] for letter in word[::-1])
+
+    def monomial(self, letters: Word, scalars: Scalars) -> Monomial | None:
+        word = self._cancelled(letters) if self.place else letters
+        if word is None:
+            return None
+        cuts = [i for i, letter in enumerate(word) if self._single_row[letter]]
+        if cuts and self._single_row[self.transposed[word[-1]]]:
+            cuts.append(len(word))
+        if len(cuts) > 1:
+            scalars += tuple(self._cyclic(word[i:j]) for i, j in zip(cuts, cuts[1:], strict=False))
+            word = word[: cuts[0]] + word[cuts[-1] :]
+        return len(word), word, tuple(sorted(scalars, reverse=True))
+
+    def multiply(self, p: Polynomial, *others: Polynomial) -> Polynomial:
+        for r in others:
+            if len(p) * len(r) > MOST_TERMS:
+                raise UnprovedError(f"a product expands to more than {MOST_TERMS} terms")
+            p = collect(
+                (self.monomial(u + v, s + t), a * b)
+                for (_, u, s), a in p.items()
+                for (_, v, t), b in r.items()
+            )
+        return p
+
+    def transpose(self, p: Polynomial) -> Polynomial:
+        return {(length, self.reversed(word), s): value for (length, word, s), value in p.items()}
+
+    def trace(self, p: Polynomial, size: Size) -> Polynomial:
+        """Return the trace of a polynomial of the given order."""
+        return add(
+            *(
+                self.multiply({(0, (), scalars): value}, self.trace_of_word(word, size))
+                for (_, word, scalars), value in p.items()
+            )
+        )
+
+    def trace_of_word(self, letters: Word, size: Size) -> Polynomial:
+        word = self._cancelled(letters)
+        if word is None:
+            return {}
+        if not word:
+            return self._size(size)
+        if len(word) > 1 and self._cancelled((word[-1], word[0])) != (word[-1], word[0]):
+            return self.trace_of_word(word[-1:] + word[:-1], self.shapes[word[-1]][0])
+        for i, letter in enumerate(word):
+            if self._single_row[letter]:
+                return self.word(*word[i:], *word[:i])
+        return {(0, (), (self._cyclic(word),)): mpq(1)}
+
+    def _size(self, size: Size) -> Polynomial:
+        """Return tr I, with one scalar letter for each named size."""
+        terms = []
+        for symbol, count in sorted(size.as_coefficients_dict().items(), key=str):
+            if symbol != ONE and symbol not in self._size_letters:
+                self._size_letters[symbol] = self.new_letter(ONE, ONE)
+            letters = () if symbol == ONE else (self._size_letters[symbol],)
+            terms.append(times(int(count), self.word(*letters)))
+        return add(*terms)
+
+    def row_partition(self, p: Polynomial, throughout: bool) -> Partition | None:
+        """Return a partition of the rows that some term of p, or every term, is written in."""
+        starts = [self.place.get(word[0], (None,))[0] for _, word, _ in sorted(p) if word]
+        found = next((partition for partition in starts if partition), None)
+        return None if throughout and len(set(starts)) > 1 else found
+
+    def entries(self, p: Polynomial, throughout: bool) -> list[Polynomial]:
+        """Cut p into blocks, some transposed. It is zero exactly if they all are."""
+        for side in (p, self.transpose(p)):
+            if partition := self.row_partition(side, throughout):
+                rows = [
+                    self.multiply(self.word(self.transposed[letter]), side)
+                    for letter in self.injections[partition]
+                ]
+                return [entry for row in rows for entry in self.entries(row, True)]
+        return [p] if p else []
