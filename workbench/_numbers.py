@@ -17,26 +17,30 @@ Exact = tuple[Fraction, Fraction]
 
 MAX_CHARACTERS = 50_000
 MAX_EXPONENT = 20_000
+MINUS_SIGNS = "−–‐‑‒﹣－"
 
 _ZERO = Fraction(0)
 _DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?"
 _RATIO = rf"{_DECIMAL}(?:/{_DECIMAL})?"
 _REAL = re.compile(rf"[+-]?{_RATIO}")
 _COMPLEX = re.compile(rf"(?:([+-]?{_RATIO}) *(?=[+-]))?([+-]?) *(?:({_RATIO})\*?)?[ijIJ]")
-_MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‐‑‒﹣－", "-"))
+_PLAIN_MINUS = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-"))
 
 
 def parse_number(text: str) -> Exact:
     """Read ``-1.5``, ``1.0D-3``, ``1/3`` or ``1+2i`` exactly."""
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"a number has more than {MAX_CHARACTERS:,} characters")
-    clean = text.strip().translate(_MINUS_SIGNS)
+    clean = text.strip().translate(_PLAIN_MINUS)
     if _REAL.fullmatch(clean):
         return _ratio(clean), _ZERO
     if clean.startswith("(") and clean.endswith(")"):
         clean = clean[1:-1].strip()
     if match := _COMPLEX.fullmatch(clean):
         real, sign, imaginary = match.groups()
+        if "/" in (imaginary or "") and "*" not in clean:
+            # MATLAB and Python read 1/2i as 1/(2i), and people as i/2.
+            raise InputError(f"{_excerpt(text)} is ambiguous; write a fraction of i as 1/2*i")
         return _ratio(real or "0"), _ratio(sign + (imaginary or "1"))
     if clean.lstrip("+-").lower() in ("nan", "inf", "infinity"):
         raise _not_finite(clean)

@@ -1,0 +1,82 @@
+"""What every reader returns: a file's variables by name, each read only when asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import NoReturn
+
+from workbench._errors import InputError
+from workbench._files import limits
+from workbench._matrix import Matrix
+
+UNNAMED = ""
+"""The name of the only matrix in a format without names."""
+
+
+@dataclass
+class Variable:
+    """``shape`` is None where only reading tells it, and has one entry for a flat list.
+
+    ``other`` says what the variable is if it is no array of numbers, ``text`` reads it if it is
+    a string, and ``notes`` gathers what reading passed over.
+    """
+
+    read: Callable[[], Matrix]
+    shape: tuple[int, ...] | None = None
+    other: str = ""
+    text: Callable[[], str] | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+Variables = dict[str, Variable]
+
+
+def not_a_matrix(what: str, advice: str = "", *, text: Callable[[], str] | None = None) -> Variable:
+    def refuse() -> NoReturn:
+        raise InputError(
+            f"it is {what}, not a matrix of numbers" + (f"; {advice}" if advice else "")
+        )
+
+    return Variable(refuse, other=what, text=text)
+
+
+def matlab_object(class_name: str) -> Variable:
+    advice = "save plain matrices instead, such as those of [A, B, C, D, E] = dssdata(sys)"
+    return not_a_matrix(f"an object of class {class_name}", advice)
+
+
+def add(variables: Variables, name: str, variable: Variable) -> None:
+    if name in variables:
+        raise InputError(f"it holds two variables named {name}")
+    limits.require_variables(len(variables) + 1)
+    variables[name] = variable
+
+
+def damaged(cause: str) -> InputError:
+    return InputError(f"the file is damaged or cut short ({cause})")
+
+
+@contextmanager
+def library_errors() -> Iterator[None]:
+    """Libraries answer a damaged file with exceptions of nearly every type."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise damaged(str(error).partition("\n")[0][:120] or type(error).__name__) from error
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put ``place`` in front of the message of any failure to read."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from error.__cause__
+    except OSError as error:
+        raise InputError(f"{place}: {error.strerror or error}") from error
+    except MemoryError:
+        raise InputError(f"{place}: there is not enough memory to read it") from None
