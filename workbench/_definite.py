@@ -1,0 +1,54 @@
+"""Definiteness of a dense or sparse matrix of doubles, by factorisation."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse
+
+from workbench._matrix import Array
+
+
+def is_positive_definite(M: Array, shift: float = 0.0) -> bool:
+    """Whether the Hermitian matrix M + shift·I is positive definite."""
+    if scipy.sparse.issparse(M):
+        factored = symmetric_factor(M + shift * scipy.sparse.eye_array(M.shape[0]))
+        return factored is not None and bool((factored[1].real > 0).all())
+    shifted = np.array(M, order="C")
+    shifted.flat[:: len(M) + 1] += shift
+    (cholesky,) = scipy.linalg.get_lapack_funcs(("potrf",), (shifted,))
+    return not len(M) or cholesky(shifted.T, lower=True, overwrite_a=True, clean=False)[1] == 0
+
+
+def symmetric_factor(M: Array) -> tuple[Any, Array, Array] | None:
+    """A sparse LDLᵀ factorisation, and for each row of M its pivot and its growth (|L||D||Lᵀ|)ᵢᵢ.
+
+    None if a pivot is exactly zero.
+    """
+    from scipy.sparse.linalg import splu
+
+    try:
+        factor = splu(
+            scipy.sparse.csc_array(M),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0,
+            options={"SymmetricMode": True},
+        )
+    except RuntimeError:
+        return None
+    if not np.array_equal(factor.perm_r, factor.perm_c):
+        return None
+    pivots = factor.U.diagonal()
+    # SciPy copied both factors to show them, and would keep the copies as long as the factor.
+    _release(factor.U)
+    L = factor.L
+    np.multiply(L.data, L.data.conj(), out=L.data)
+    growth = (L @ abs(pivots)).real
+    _release(L)
+    return factor, pivots[factor.perm_c], growth[factor.perm_c]
+
+
+def _release(copy: Array) -> None:
+    copy.data, copy.indices = copy.data[:0].copy(), copy.indices[:0].copy()

@@ -1,0 +1,80 @@
+"""The range of a tall matrix and its complement, in either arithmetic."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench._arithmetic import Arithmetic, frobenius, sym
+from workbench._matrix import Array
+
+# A column depends on others if they leave this many rounding errors of it, times √n, or fewer.
+_RANK_TOLERANCE = 16
+
+
+@dataclass(frozen=True)
+class Range:
+    """B = Q[:, :rank]·R with the orthogonal Q = I − UYᵀ, which is never formed."""
+
+    U: Array
+    Y: Array
+    R: Array
+    independent: list[int]
+    arithmetic: Arithmetic
+
+    @property
+    def rank(self) -> int:
+        return len(self.R)
+
+    def apply(self, X: Array) -> Array:
+        """Q·X."""
+        return X - self.U @ (self.Y.T @ X) if self.rank else X
+
+    def basis(self) -> Array:
+        """Orthonormal columns that span the range."""
+        return self.apply(self.arithmetic.array(np.eye(len(self.U), self.rank)))
+
+    def from_complement(self, X: Array) -> Array:
+        """The vectors with coordinates X in the complement of the range."""
+        return self.apply(np.vstack([self.arithmetic.zeros(self.rank, X.shape[1]), X]))
+
+    def rotate(self, S: Array) -> Array:
+        """QᵀSQ for a symmetric S, in O(n²·rank)."""
+        if not self.rank:
+            return S
+        SU = S @ self.U
+        update = (SU - self.Y @ sym(self.U.T @ SU) / 2) @ self.Y.T
+        return S - (update + update.T)
+
+    def restrict(self, S: Array) -> Array:
+        """A symmetric S on the complement of the range."""
+        return self.rotate(S)[self.rank :, self.rank :]
+
+
+def range_of(B: Array, arithmetic: Arithmetic) -> Range:
+    """Householder QR that pivots on columns of unit length, so their units do not set the rank."""
+    n, q = B.shape
+    units = arithmetic.array([max(abs(column)) or 1 for column in B.T])
+    R = B / units
+    lengths = arithmetic.array([frobenius(column) or 1 for column in R.T])
+    R = R / lengths
+    U, Y = arithmetic.zeros(n, min(n, q)), arithmetic.zeros(n, min(n, q))
+    independent: list[int] = []
+    for k in range(min(n, q)):
+        remainders = (R[k:] * R[k:]).sum(axis=0)
+        pivot = int(np.argmax(remainders))
+        length = np.sqrt(remainders[pivot])
+        if length <= _RANK_TOLERANCE * min(n, 10_000) ** 0.5 * arithmetic.eps:
+            break
+        independent.append(pivot)
+        y = R[k:, pivot].copy()
+        y[0] += length if y[0] >= 0 else -length
+        u = y * (2 / (y @ y))
+        R[k:] -= np.outer(u, y @ R[k:])
+        R[k + 1 :, pivot] *= 0
+        Y[k:, k], U[k:, k] = y, u
+        if k:
+            U[:, k] -= U[:, :k] @ (u @ Y[k:, :k])
+    rank = len(independent)
+    return Range(U[:, :rank], Y[:, :rank], R[:rank] * lengths * units, independent, arithmetic)
