@@ -53,11 +53,11 @@ def exact_value(value: Any) -> Exact:
         return parse_number(value)
     if isinstance(value, Decimal):
         return parse_number(str(value))
-    if isinstance(value, complex | np.complexfloating) or hasattr(value, "_mpc_"):
-        return _real_value(value.real), _real_value(value.imag)
     if is_symbolic(value):
         real, imaginary = value.as_real_imag() if value.is_number else (value, 0)
         return _real_value(real), _real_value(imaginary)
+    if isinstance(value, complex | np.complexfloating) or hasattr(value, "_mpc_"):
+        return _real_value(value.real), _real_value(value.imag)
     return _real_value(value), _ZERO
 
 

@@ -14,7 +14,7 @@ from workbench._files.variables import UNNAMED, Variables
 
 _BLANKS = " "
 _DECLARED = re.compile(r'\s*+"?sep=(.)"?[,; \t]*+$', re.IGNORECASE | re.MULTILINE)
-_COMMENT = re.compile(rf"\s*+(?:(?!{SPREADSHEET_ERROR})#|%|//|!)")
+_COMMENT = re.compile(rf"\s*+(?:(?!{SPREADSHEET_ERROR}|#[,;\t]\w)#|%|//|!)")
 _TRAILING_COMMENT = re.compile(
     rf"(?<=[\dij.])[ \t]++(?:(?!{SPREADSHEET_ERROR})#|%(?= *+[^\W\d])|//).*"
 )
@@ -26,7 +26,7 @@ _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
 def read_delimited(text: str) -> Variables:
-    limits.require_cells(text.count("\n"))
+    limits.require_lines(text.count("\n"))
     declared = _DECLARED.match(text)
     lines = _content_lines(text)[1 if declared else 0 :]
     separator = declared[1] if declared else _separator([content for _, content in lines[-50:]])

@@ -10,6 +10,7 @@ from workbench._errors import InputError
 MAX_DIMENSION = 10**7
 MAX_ENTRIES = 10**8
 MAX_CELLS = 10**7
+MAX_LINES = 4 * 10**6
 MAX_BYTES = 2**30
 MAX_VARIABLES = 10**5
 MAX_NESTING = 16
@@ -42,6 +43,14 @@ def require_cells(count: int) -> None:
         raise InputError(
             f"it is past the limit of {MAX_CELLS:,} cells; "
             "larger matrices need .mat, .npz or Matrix Market, and double precision"
+        )
+
+
+def require_lines(count: int) -> None:
+    if count > MAX_LINES:
+        raise InputError(
+            f"it is past the limit of {MAX_LINES:,} lines in a table; "
+            "larger matrices need .mat, .npz or Matrix Market"
         )
 
 

@@ -84,7 +84,7 @@ def load(
         matrices = {role: _read(role, choice) for role, choice in choices.items()}
         _check_sample_time(choices["A"], "A" in options, notes)
         if unasked and (mass := _mass_matrix(choices, matrices["A"].shape, notes)):
-            choices["E"], matrices["E"] = mass, _read("E", mass)
+            choices["E"], matrices["E"] = mass
     source = "; ".join([*_taken(choices, matrices), *notes])
     try:
         return Problem(
@@ -112,14 +112,9 @@ def _choose(
         else:
             elsewhere[role] = open_source(option, resources)
     open_roles = [role for role in "ABE" if role not in elsewhere]
-    if len(sources) == 1 and sources[0].only() is None:
-        homes = dict.fromkeys("AB", sources[0])
-    else:
-        homes = assign_roles(sources, open_roles)
-        if [source for source in sources if source in homes.values()] != list(
-            dict.fromkeys(homes[role] for role in "ABE" if role in homes)
-        ):
-            notes.append("the files were matched by name, not by order")
+    homes = assign_roles(sources, open_roles)
+    if sources != list(dict.fromkeys(homes[role] for role in "ABE" if role in homes)):
+        notes.append("the files were matched by name, not by order")
     homes |= elsewhere
     choices = {role: _named(role, name, homes, sources) for role, name in names.items()}
     for role in ("A", "B", "E", "energy", "C"):
@@ -152,6 +147,8 @@ def _by_default(role: str, source: Source, choices: dict[str, _Choice]) -> _Choi
     taken = [choice for choice in choices.values() if choice.source is source]
     only = source.only()
     if only is not None and not taken and not (role in source.variables and source.chosen is None):
+        if source.variables[only].other:
+            source.read(only)  # says why it is no matrix
         return _Choice(source, only)
     if only is not None and taken and len(source.variables) == 1:
         raise InputError(
@@ -197,7 +194,7 @@ def _read(role: str, choice: _Choice) -> Matrix:
 
 def _mass_matrix(
     choices: dict[str, _Choice], size: tuple[int, int], notes: list[str]
-) -> _Choice | None:
+) -> tuple[_Choice, Matrix] | None:
     """The E that lies beside A or B, if it can be a mass matrix."""
     for partner in (choices["A"], choices["B"]):
         source = partner.source
@@ -210,13 +207,13 @@ def _mass_matrix(
         is_peer = name.rpartition(".")[2].islower() == partner.name.rpartition(".")[2].islower()
         try:
             shape = source.shape(name)
+            if size == (*shape, 1, 1)[:2] and len(shape) <= 2:
+                return _Choice(source, name), source.read(name)
         except InputError as error:
             if is_peer:
                 raise InputError(f"{error}. To leave it out, use {_NO_E}") from None
-            notes.append(f"{name} is not a matrix and was left out")
+            notes.append(f"{name} cannot be read and was left out")
             return None
-        if size == (*shape, 1, 1)[:2] and len(shape) <= 2:
-            return _Choice(source, name)
         square = len(shape) >= 2 and shape[0] == shape[1] != 0
         if square and is_peer:
             raise InputError(

@@ -19,7 +19,7 @@ from workbench._files.entries import Position, dense_matrix
 from workbench._files.entry_lines import EntryLines
 from workbench._files.variables import UNNAMED, Variable, Variables, add, damaged, not_a_matrix
 from workbench._matrix import Matrix
-from workbench._numbers import parse_number
+from workbench._numbers import parse_number, to_float
 
 _START = re.compile(
     r"^[ \t]*+[#%] *+name:(.*)\n\s*+[#%] *+type: *+(?:global )?(.*)\n?", re.MULTILINE
@@ -191,4 +191,6 @@ def _range(text: str, gives_length: bool) -> Matrix:
         slack = max(abs(base), abs(limit)) / abs(step) * Fraction(3, 2**52)
         count = math.floor((limit - base) / step + min(slack, Fraction(1, 2))) + 1
     limits.require_cells(count)
-    return from_array(np.array([[base + k * step for k in range(count)]], dtype=object))
+    with np.errstate(over="ignore"):
+        values = to_float(base) + to_float(step) * np.arange(max(count, 0))
+    return from_array(values[np.newaxis])

@@ -20,6 +20,8 @@ def spellings(role: str, value: str = "NAME") -> str:
 
 def assign_roles(sources: Sequence[Source], roles: Sequence[str]) -> dict[str, Source]:
     """Files take ``roles`` in order, unless their names say otherwise beyond doubt."""
+    if len(sources) == 1 and (sources[0].only() is None or _names_A(sources[0])):
+        return dict.fromkeys("AB", sources[0])
     if len(sources) > len(roles):
         raise InputError(
             f"{len(sources)} files are too many: one each is needed for {join_words(list(roles))}"
@@ -48,6 +50,10 @@ def assign_roles(sources: Sequence[Source], roles: Sequence[str]) -> dict[str, S
     )
 
 
+def _names_A(source: Source) -> bool:
+    return len(source.variables) > 1 and source.chosen is None and source.find("A") is not None
+
+
 def _holds_plant(source: Source) -> bool:
     leaves = {name.rpartition(".")[2].upper() for name in source.matrices()}
     return source.chosen is None and {"A", "B"} <= leaves
@@ -73,14 +79,16 @@ def _around_plant(
 def _claims(sources: Sequence[Source]) -> list[set[str]]:
     """The letters that each file's name and its only variable suggest."""
     words = [set(_WORDS.findall(source.file_name)) for source in sources]
-    inside = [{(source.only() or "").rpartition(".")[2]} for source in sources]
+    inside = [(source.only() or "").rpartition(".")[2] for source in sources]
     if len(sources) > 1:
         # What all share, like the "a" of case_a_1 and case_a_2, tells none apart.
         words = [own - set.intersection(*words) for own in words]
-        inside = [own - set.intersection(*inside) for own in inside]
+    named = [name for name in inside if name]
+    if len(named) > 1 and len(set(named)) == 1:
+        inside = [""] * len(sources)
     claims = []
-    for source, own_words, (*names,) in zip(sources, words, inside, strict=True):
-        claim = {name[0].upper() for name in names if re.fullmatch(r"[A-Za-z]\d?", name)} & _LETTERS
+    for source, own_words, name in zip(sources, words, inside, strict=True):
+        claim = {name[0].upper()} & _LETTERS if re.fullmatch(r"[A-Za-z]\d?", name) else set()
         if source.chosen is None and source.only() is not None:
             capitals = {
                 word[0] for word in own_words if re.fullmatch("[A-Z](?:mat(?:rix)?)?", word)

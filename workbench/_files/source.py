@@ -47,7 +47,8 @@ class Source:
         """The variable meant when none is named, if there is no doubt."""
         if self.chosen is not None:
             return self.chosen
-        names = self.matrices() or list(self.variables)
+        names = [name for name, variable in self.variables.items() if variable.other != "text"]
+        names = names or list(self.variables)
         return names[0] if len(names) == 1 else None
 
     def find(self, name: str) -> str | None:
@@ -96,7 +97,9 @@ def open_source(path: PathLike, resources: ExitStack) -> Source:
         with located("the typed text"):
             return Source("the typed text", "", read_script(plain(path)))
     file, chosen = _split(os.fsdecode(path))
-    with located(file or "''"):
+    if not file:
+        raise InputError("the file name is empty")
+    with located(file):
         variables = with_digits(list_variables(Path(os.path.expanduser(file)), resources))
     source = Source(file, plain_name(os.path.basename(file)), variables)
     if chosen:

@@ -31,6 +31,7 @@ _VALUE_IN_LETTERS = re.compile(
     r"|[-+]?(?:sqrt|exp|sin|cos|log)\(\W*+\d|[-+]?[ij][-+*]\d)"
     rf"|=|{SPREADSHEET_ERROR}"
 )
+_DATE = re.compile(r"\d++([-/.:])\d++\1\d")
 _UNIT = re.compile(r"[-+]?[ijIJ]")
 _COUNTER = re.compile(r"(?i)|#|[ijkn]|id|idx|index|row|no\.?|nr\.?|state|unnamed: 0")
 _MATRIX_NAME = re.compile(r"(?:(?i:matrix) )?([A-EK]\d?) ?[=:]?")
@@ -80,7 +81,7 @@ def table_matrix(
     if model is None:
         raise InputError("it holds no numbers")
     top = next(k for k, row in enumerate(rows) if row is model or not _is_heading(row, model))
-    if _numbers_the_columns(rows[top], rows[top + 1 : top + 2]):
+    if _numbers_the_columns(rows[top], rows[top + 1 :]):
         top += 1
     body, header = rows[top:], rows[top - 1].cells if top else []
     left, right = _edges(body, header)
@@ -99,6 +100,8 @@ def table_matrix(
     matrix = dense_matrix(clean(cells, where) if clean else cells, (len(body), width), where)
     skipped = [f"{top} heading row{'s' * (top > 1)}"] * bool(top) + ["row labels"] * labelled
     notes[:] = [" and ".join(skipped) + " skipped"] if skipped else []
+    if width > 1 and len(body) > 3 and _counts(cells[::width]):
+        notes.append("with the first column, which counts the rows")
     return matrix
 
 
@@ -112,8 +115,11 @@ def _is_heading(row: Row, model: Row) -> bool:
         return False
     if filled[0].endswith(":") and not expected[0].endswith(":"):
         return values < sum(map(is_value, expected))
-    if is_label(expected[0]) and labels < 2:
-        return False
+    if is_label(expected[0]):
+        if labels < 2:
+            return False
+    elif all(_DATE.match(cell) for cell in filled if is_value(cell)):
+        return True
     return len(filled) != len(expected) and values < sum(map(is_value, expected))
 
 
@@ -127,9 +133,10 @@ def _numbers_the_columns(row: Row, following: Sequence[Row]) -> bool:
     """A header such as ",0,1,2", above rows that begin with a label or with the same count."""
     if not following or row.cells[0] or len(row.cells) < 2 or not _counts(row.cells[1:]):
         return False
-    first = following[0].cells[0]
-    # Under ",1" or ",1,2", a 1 may as well belong to a matrix whose first entry is missing.
-    return is_label(first) or first == row.cells[1] == "0"
+    column = [cells[0] for _, cells in following]
+    # Anything less regular may as well be a matrix whose first entry is missing.
+    from_zero = len(column) > 1 and column[0] == row.cells[1] == "0"
+    return is_label(column[0]) or (from_zero and _counts(column))
 
 
 def _filled_span(cells: list[str]) -> tuple[int, int]:
