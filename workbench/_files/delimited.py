@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Callable
-from functools import partial
 
 from workbench._errors import InputError
 from workbench._files import limits
@@ -22,7 +20,7 @@ _RULE = re.compile(r"[-=_+|: \t]*+")
 _QUOTED = re.compile(r'"[^"]*+"')
 _SPACED_COMPLEX = re.compile(r"(?<=[\d.]) ++([-+]) ++(?=[\d.][\d.eEdD+-]*+[ij]\b)")
 _COMMA_DECIMAL = r"[-+]?\d++(?:,\d++)?(?:[eE][-+]?\d++)?"
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*+$')
 
 
 def read_delimited(text: str) -> Variables:
@@ -34,26 +32,33 @@ def read_delimited(text: str) -> Variables:
     for line, content in lines:
         if separator != _BLANKS:
             limits.require_cells(count + content.count(separator))
-        cells = _split(content, separator, line)
+        cells = _split(content, separator)
         limits.require_cells(count := count + len(cells))
         if any(cells):
             rows.append(Row(line, cells))
     if separator == "," and not declared:
         _refuse_split_decimals(rows)
-    clean = partial(_with_decimal_points, separator=separator)
-    return table_variables(rows, UNNAMED, "line {}, column {}".format, clean)
+    return table_variables(rows, UNNAMED, "line {}, column {}".format, separator == ";")
 
 
 def _content_lines(text: str) -> list[tuple[int, str]]:
     commented = any(mark in text for mark in ("#", "%", "//", "!"))
-    lines = []
+    lines: list[tuple[int, str]] = []
     for line, content in enumerate(text.split("\n"), 1):
+        if '"' in content and lines and _closes_cell(lines[-1][1], content):
+            line, before = lines.pop()
+            content = f"{before} {content}"
         if commented:
             content = "" if _COMMENT.match(content) else _TRAILING_COMMENT.sub("", content)
         is_rule = ("---" in content or "===" in content) and _RULE.fullmatch(content)
         if content and not content.isspace() and not is_rule:
             lines.append((line, content))
     return lines
+
+
+def _closes_cell(before: str, content: str) -> bool:
+    """Whether a quoted cell, such as a wrapped header, runs on from the line before."""
+    return before.count('"') % 2 == content.count('"') % 2 == 1 and bool(_OPEN_QUOTE.search(before))
 
 
 def _separator(lines: list[str]) -> str:
@@ -82,7 +87,7 @@ def _separator(lines: list[str]) -> str:
     return "\t" if any("\t" in line for line in numeric) else _BLANKS
 
 
-def _split(content: str, separator: str, line: int) -> list[str]:
+def _split(content: str, separator: str) -> list[str]:
     if separator == _BLANKS:
         if "+ " in content or "- " in content:
             content = _SPACED_COMPLEX.sub(r"\1", content)
@@ -97,7 +102,8 @@ def _split(content: str, separator: str, line: int) -> list[str]:
         )
         return [cell.strip() for cell in next(reader)]
     except (csv.Error, ValueError):
-        raise InputError(f"line {line}: its quotation marks do not enclose whole cells") from None
+        # Stray quotation marks are harmless in a title, and keep a cell from being a number.
+        return [cell.strip() for cell in content.split(separator)]
 
 
 def _refuse_split_decimals(rows: list[Row]) -> None:
@@ -115,26 +121,3 @@ def _refuse_split_decimals(rows: list[Row]) -> None:
                     "one number or two; add a first line 'sep=;' if commas are decimal marks, "
                     "or 'sep=,' if they separate entries"
                 )
-
-
-def _with_decimal_points(
-    cells: list[str], where: Callable[[int], str], *, separator: str
-) -> list[str]:
-    commas = [index for index, cell in enumerate(cells) if "," in cell]
-    if not commas:
-        return cells
-    first = f"{where(commas[0])}: {cells[commas[0]][:40]!r}"
-    for index in commas:
-        if re.search(r"(?<!\d),|,(?!\d)|,\d++,", cells[index]):
-            raise InputError(f"{where(index)}: {cells[index][:40]!r} is not a number")
-    if (point := next((k for k, cell in enumerate(cells) if "." in cell), None)) is not None:
-        raise InputError(
-            f"{first} has a comma, and {where(point)} has a point; use one decimal mark "
-            "throughout, and no thousands separators"
-        )
-    if separator != ";" and all(_THOUSANDS.fullmatch(cells[index]) for index in commas):
-        raise InputError(
-            f"{first} may have a decimal comma or a thousands separator; write a decimal point, "
-            "or leave the comma out"
-        )
-    return [cell.replace(",", ".") for cell in cells]

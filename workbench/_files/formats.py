@@ -15,7 +15,7 @@ from zipfile import ZipFile
 from workbench._errors import InputError
 from workbench._files import limits
 from workbench._files.delimited import read_delimited
-from workbench._files.json_files import read_json
+from workbench._files.json_files import is_json, read_json
 from workbench._files.mat4 import is_mat4, read_mat4
 from workbench._files.mat5 import read_mat5
 from workbench._files.mat73 import read_mat73
@@ -100,9 +100,7 @@ def _list_text(text: str, extension: str) -> Variables:
     if extension == ".mtx":
         # Its size line and entries would pass for a table of three columns.
         raise InputError("its first line, '%%MatrixMarket matrix ...', is missing")
-    if re.match(r"\s*\{", text) or (extension == ".json" and re.match(r"\s*\[", text)):
-        return read_json(text)
-    if extension != ".m" and re.match(r'[\s\[]*+(?<=[\s\[])["{]', text) and "[" in text[:80]:
+    if is_json(text, extension):
         return read_json(text)
     if starts_with_matrix(text) or is_script(text, extension):
         return read_script(text)
@@ -139,7 +137,8 @@ def _unpack(unpacking: IO[bytes], file: BinaryIO, resources: ExitStack, packed: 
                 chunk = unpacking.read(2**20)
             if not chunk:
                 break
-            limits.require_expansion(_size(file), target.tell() + len(chunk))
+            # Against the bytes consumed so far, so that a bomb is refused at its start.
+            limits.require_expansion(file.tell(), target.tell() + len(chunk))
             target.write(chunk)
     return resources.enter_context(path.open("rb"))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from functools import partial
 from typing import Any
 
@@ -15,6 +16,12 @@ from workbench._matrix import Matrix
 from workbench._numbers import parse_number
 
 FORMAT, VERSION = "workbench-matrix", 1
+
+
+def is_json(text: str, extension: str) -> bool:
+    """A bare list of numbers is also MATLAB's notation, so there the extension decides."""
+    opening = r"[\[{]" if extension == ".json" else r'(?:\{|\[[\s\[]*+["{])'
+    return bool(re.match(rf"(?:\s++|//.*+)*+{opening}", text))
 
 
 def read_json(text: str) -> Variables:

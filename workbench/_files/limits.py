@@ -49,7 +49,7 @@ def require_cells(count: int) -> None:
 def require_lines(count: int) -> None:
     if count > MAX_LINES:
         raise InputError(
-            f"it is past the limit of {MAX_LINES:,} lines in a table; "
+            f"it is past the limit of {MAX_LINES:,} rows of text; "
             "larger matrices need .mat, .npz or Matrix Market"
         )
 
@@ -70,11 +70,12 @@ def require_nesting(depth: int) -> None:
 
 
 def require_expansion(packed: int, unpacked: int) -> None:
-    allowed = min(MAX_BYTES, max(ALWAYS_UNPACKED_BYTES, MAX_EXPANSION * packed))
-    if unpacked > allowed:
+    if unpacked > MAX_BYTES:
+        raise InputError(f"it unpacks to more than the limit of {MAX_BYTES:,} bytes")
+    if unpacked > max(ALWAYS_UNPACKED_BYTES, MAX_EXPANSION * packed):
         raise InputError(
-            f"it unpacks to more than {allowed:,} bytes, the limit for a compressed file of "
-            f"{packed:,} bytes"
+            f"it unpacks to more than {MAX_EXPANSION} times its size; if that is as it should be, "
+            "unpack it first"
         )
 
 

@@ -70,6 +70,7 @@ def parse_literal(text: str, code: str, start: int, end: int) -> Matrix:
         start, (literal, transpose) = start + 1, match.groups()
     elif literal.count("[") != literal.count("]"):
         raise InputError("the brackets of the matrix do not pair up; is it cut short?")
+    limits.require_lines(max(map(literal.count, ";\n[")))
     offsets: list[int] = []
     cells: list[str] = []
     width = 0

@@ -32,12 +32,14 @@ def is_script(text: str, extension: str) -> bool:
 
 
 def read_script(text: str) -> Variables:
+    limits.require_lines(max(map(text.count, ";\n[")))
     code = without_comments(text)
     if "=" not in code:
         matrix = parse_matrix(text)
         return {UNNAMED: Variable(lambda: matrix, matrix.shape)}
     variables: Variables = {}
-    for start, statement in _statements(text, code):
+    for count, (start, statement) in enumerate(_statements(text, code), 1):
+        limits.require_variables(count)
         assignment = _ASSIGNMENT.match(statement)
         if _CONTROL.match(statement):
             raise _not_run(text, start, statement)
@@ -55,7 +57,6 @@ def read_script(text: str) -> Variables:
             continue
         elif not (_HARMLESS.match(statement) or statement in variables):
             raise _not_run(text, start, statement)
-        limits.require_variables(len(variables))
     if variables.keys() & {"i", "j", "I", "J"} and re.search(
         r"\[[^\]\[]*?(?<![\w.])[ijIJ]\b", code
     ):

@@ -10,6 +10,7 @@ from workbench._files.source import Source, join_words
 
 # C, D and K have no place among the files, but a pattern such as rail.* brings them along.
 _LETTERS = frozenset("ABCDEK")
+_LETTER = re.compile(r"(?i)(?:mat(?:rix)?)?([a-z])(?:mat(?:rix)?)?")
 _WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
 
 
@@ -90,10 +91,8 @@ def _claims(sources: Sequence[Source]) -> list[set[str]]:
     for source, own_words, name in zip(sources, words, inside, strict=True):
         claim = {name[0].upper()} & _LETTERS if re.fullmatch(r"[A-Za-z]\d?", name) else set()
         if source.chosen is None and source.only() is not None:
-            capitals = {
-                word[0] for word in own_words if re.fullmatch("[A-Z](?:mat(?:rix)?)?", word)
-            }
-            letters = capitals & _LETTERS or {word.upper() for word in own_words} & _LETTERS
+            found = {match[1] for word in own_words if (match := _LETTER.fullmatch(word))}
+            letters = found & _LETTERS or {letter.upper() for letter in found} & _LETTERS
             claim |= letters if len(letters) == 1 else set()
         claims.append(claim)
     return claims

@@ -84,7 +84,7 @@ class Source:
             what = self.variables[name].other or shape_text(self.shape(name))
         except InputError:
             what = "unreadable"
-        return f"{name or 'one unnamed matrix'} ({what})"
+        return f"{name[:80] or 'one unnamed matrix'} ({what})"
 
 
 def open_source(path: PathLike, resources: ExitStack) -> Source:

@@ -13,15 +13,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from workbench._errors import InputError
+from workbench._files.decimal_marks import with_decimal_points
 from workbench._files.entries import dense_matrix
 from workbench._files.variables import Variable, Variables, add
 from workbench._matrix import Matrix
 
 Place = Callable[[int, int], str]
 """Names a cell from its line and its column, both counted from 1."""
-
-Cleaner = Callable[[list[str], Callable[[int], str]], list[str]]
-"""Rewrites the cells of the matrix, given a function that names each by its index."""
 
 SPREADSHEET_ERROR = r"#(?:N/A|NV|[A-Z/0]{3,12}[!?]|#{2,}+(?=[,;\t]))"
 
@@ -33,6 +31,8 @@ _VALUE_IN_LETTERS = re.compile(
 )
 _DATE = re.compile(r"\d++([-/.:])\d++\1\d")
 _UNIT = re.compile(r"[-+]?[ijIJ]")
+_SUMMARY = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average):?")
+_NUMBERED = re.compile(r"(\D++)([0-9]{1,9})")
 _COUNTER = re.compile(r"(?i)|#|[ijkn]|id|idx|index|row|no\.?|nr\.?|state|unnamed: 0")
 _MATRIX_NAME = re.compile(r"(?:(?i:matrix) )?([A-EK]\d?) ?[=:]?")
 
@@ -54,7 +54,7 @@ def is_value(cell: str) -> bool:
 
 
 def table_variables(
-    rows: Sequence[Row], name: str, place: Place, clean: Cleaner | None = None
+    rows: Sequence[Row], name: str, place: Place, semicolons: bool = False
 ) -> Variables:
     """One matrix called ``name``, or several that each stand under a name such as ``A =``."""
     titles = [
@@ -68,13 +68,13 @@ def table_variables(
     variables: Variables = {}
     for (start, title), (end, _) in pairwise([*titles, (len(rows), "")]):
         notes: list[str] = []
-        read = partial(table_matrix, rows[start + 1 : end], place, notes, clean)
+        read = partial(table_matrix, rows[start + 1 : end], place, notes, semicolons)
         add(variables, title, Variable(read, notes=notes))
     return variables
 
 
 def table_matrix(
-    rows: Sequence[Row], place: Place, notes: list[str], clean: Cleaner | None = None
+    rows: Sequence[Row], place: Place, notes: list[str], semicolons: bool = False
 ) -> Matrix:
     """What is passed over goes into ``notes``."""
     model = next((row for row in reversed(rows) if any(map(is_value, row.cells))), None)
@@ -97,12 +97,39 @@ def table_matrix(
 
     if not {"i", "j", "I", "J"}.isdisjoint(cells[:width]) and not any(map(is_value, cells[:width])):
         raise InputError(f"{where(0)}: is this a header or √−1? Rename it, or write 1i")
-    matrix = dense_matrix(clean(cells, where) if clean else cells, (len(body), width), where)
+    columns = header[left:right]
+    if labelled:
+        _check_labels(body, left - 1, columns, place)
+    cells = with_decimal_points(cells, where, semicolons=semicolons)
+    matrix = dense_matrix(cells, (len(body), width), where)
     skipped = [f"{top} heading row{'s' * (top > 1)}"] * bool(top) + ["row labels"] * labelled
     notes[:] = [" and ".join(skipped) + " skipped"] if skipped else []
     if width > 1 and len(body) > 3 and _counts(cells[::width]):
         notes.append("with the first column, which counts the rows")
+    if _numbered_out_of_order(columns):
+        notes.append(f"columns in the file's order {columns[0]}, {columns[1]}, …")
     return matrix
+
+
+def _check_labels(body: Sequence[Row], column: int, headers: list[str], place: Place) -> None:
+    labels = [row.cells[column] for row in body]
+    if _SUMMARY.fullmatch(labels[-1]):
+        raise InputError(
+            f"{place(body[-1].line, column + 1)}: the row {labels[-1]!r} seems to sum up the "
+            "others; delete it, or rename it if it belongs to the matrix"
+        )
+    if labels != headers and sorted(labels) == sorted(headers):
+        raise InputError(
+            "its columns have the names of its rows, but in another order; entries are taken by "
+            "position, so put both in one order"
+        )
+
+
+def _numbered_out_of_order(headers: list[str]) -> bool:
+    parts = [match for header in headers if (match := _NUMBERED.fullmatch(header))]
+    numbers = [int(match[2]) for match in parts]
+    alike = len(parts) == len(headers) and len({match[1] for match in parts}) == 1
+    return alike and numbers != sorted(numbers)
 
 
 def _is_heading(row: Row, model: Row) -> bool:

@@ -40,10 +40,12 @@ def decode(file: BinaryIO) -> str:
         # Numbers are the same in every code page, and only labels can come out wrong.
         text = data.decode("cp1252", errors="replace")
     text = text.removesuffix("\x1a")  # the end-of-file mark of DOS
-    if any(control in text for control in _CONTROLS):
+    if controls := [offset for offset in map(text.find, _CONTROLS) if offset >= 0]:
+        first = min(controls)
         raise InputError(
             "it is damaged, or in none of the known formats (MATLAB, Octave text, Matrix Market, "
-            "NumPy, JSON, xlsx, delimited text)"
+            "NumPy, JSON, xlsx, delimited text): "
+            f"line {line_number(text, first)} holds the control character {text[first]!r}"
         )
     return plain(text)
 

@@ -3,6 +3,7 @@ import gzip
 import io
 import lzma
 import pickle
+import shutil
 import struct
 import subprocess
 import sys
@@ -163,6 +164,7 @@ REFUSALS = {
     "npz size": (zipped({"A.npy": HUGE_HEADER}), "limit of 100,000,000"),
     "packed twice": (gzip.compress(gzip.compress(b"1")), "compressed twice"),
     "gzip bomb": (gzip.compress(b"0," * 2**20) * 200, "unpacks to more than"),
+    "rows bomb": (gzip.compress(b"[" + b"0;" * 2**22 + b"]"), "limit of 4,000,000 rows"),
     "xlsx bomb": (zipped({"[Content_Types].xml": bytes(2**25 + 1)}), "unpacks to more than"),
 }
 
@@ -208,6 +210,13 @@ def test_version_7_3_neither_allocates_nor_reaches_into_other_files():
     for name, cause in {"huge": "past the limit", "outside": "another file"}.items():
         with pytest.raises(InputError, match=cause):
             read_matrix("m.txt", name)
+
+
+@pytest.mark.skipif(not shutil.which("false"), reason="needs a program that only fails")
+def test_the_death_of_the_hdf5_process_is_an_input_error(monkeypatch):
+    monkeypatch.setattr(sys, "executable", shutil.which("false"))
+    with pytest.raises(InputError, match="crashed or hung"):
+        read_matrix(saved(mat73({"A": A})))
 
 
 def test_importing_the_readers_loads_no_heavy_library():

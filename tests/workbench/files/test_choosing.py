@@ -127,7 +127,7 @@ SQUARES = {"A": A, "B": 2 * E, "E": E}
 
 
 @pytest.mark.parametrize(
-    "pattern", ["rail.{}", "{}.npy", "case_a_{}.npy", "mat{}1.npy.gz", "inside"]
+    "pattern", ["rail.{}", "{}.npy", "case_a_{}.npy", "mat{}1.npy.gz", "{}MATRIX.npy", "inside"]
 )
 @pytest.mark.parametrize("order", ["".join(order) for order in itertools.permutations("ABE")])
 def test_evident_names_are_never_swapped(pattern, order):

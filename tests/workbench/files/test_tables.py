@@ -45,6 +45,8 @@ SPELLINGS = [
     ",0,1\n0,0.1,-2\n1,3,0.001",
     ",0,1\nx,0.1,-2\ny,3,0.001",
     '"","V1","V2"\n"1",0.1,-2\n"2",3,0.001',
+    '"wrapped\nheader",y\n0.1,-2\n3,0.001',
+    '"Big" plant\n0.1,-2\n3,0.001',
     "#,u1,u2\n1,0.1,-2\n2,3,0.001",
     "index,u1,u2\n1,0.1,-2\n2,3,0.001",
     ",,\n,0.1,-2\n,,\n,3,0.001",
@@ -72,6 +74,7 @@ def test_encodings(encoding):
         ("u,v\n1,5\n2,6", [[1, 5], [2, 6]]),
         ("sep=;\n0,5\n1,05", [[0.5], [1.05]]),
         ("sep=,\n1,05", [[1, 5]]),
+        ("1.500;2.250", [[1.5, 2.25]]),
         ("1,234;2\n3;4", [[1.234, 2], [3, 4]]),
         ("1+2i,-3j\ni,1 - 2i", [[1 + 2j, -3j], [1j, 1 - 2j]]),
         ("1.5 + 2.0i   3.0 - 4.0i", [[1.5 + 2j, 3 - 4j]]),
@@ -124,7 +127,11 @@ def test_tables_that_look_alike(text, expected):
         ("1,234\t2", "thousands separator"),
         ("0,5\n1,05", "line 2, column 1: '1,05' may be one number or two"),
         ("1,2;\n3,4;", "end in semicolons"),
-        ('"1,2\n3,4', "line 1: its quotation marks"),
+        ('"1,2\n3,4', "line 1, column 1"),
+        ("12.000;5", "thousands separator"),
+        ("x,1,2\ny,3,4\nTotal,4,6", "line 3, column 1: the row 'Total' seems to sum up"),
+        (",y,x\nx,1,2\ny,3,4", "in another order"),
+        ("1,2\n3,\x1b4", "line 2 holds the control character"),
         ("x,y\n", "no numbers"),
     ],
 )
@@ -150,6 +157,14 @@ def test_a_column_that_may_be_an_index_is_pointed_out():
     assert (
         "counts the rows" in load(saved("1 0 0 0\n2 0 0 0\n3 0 0 0\n4 0 0 0"), "[1;1;1;1]").source
     )
+
+
+def test_columns_out_of_order_are_pointed_out():
+    assert "order x2, x1" in load(saved("x2,x1\n1,2\n3,4"), "[1; 1]").source
+
+
+def test_decimal_commas_in_cells_of_text():
+    assert exact_rows(xlsx({"A": [["0,1", -2], [3, "0,001"]]})) == EXPECTED
 
 
 def test_a_table_past_the_limit_is_refused():

@@ -284,6 +284,7 @@ def test_flat_json_lists_take_the_orientation_of_their_role():
         ('{"A": [[1, 2], [3]]}', "row 2, column 2: the row has 1"),
         ('{"A": [[1, null]]}', "row 1, column 2: null is not"),
         ('{"A": [[1, true]]}', "true is not"),
+        ('// x\n{"A": [[1]]}', "line 1, column 1: not valid JSON"),
         ('{"A": [[NaN]]}', "NaN"),
         ('{"A": [[[1]]]}', "3 dimensions"),
         ('{"A": [[1]], "A": [[2]]}', "appears twice"),
