@@ -23,9 +23,11 @@ from theory._build import (
     trace,
     zeros,
 )
+from theory._claim import Claim
 from theory._errors import EngineError, InputError, ShapeError
 from theory._exact import inertia
 from theory._expr import Expr
+from theory._ledger import Ledger, check, claims, ledger
 from theory._prove import evaluate, prove
 from theory._search import search
 from theory._sizes import sizes
@@ -41,13 +43,22 @@ from theory._statements import (
     positive_on_kernel,
     symmetric,
 )
-from theory._steps import certificate, left_inverse, positive_pairing, schur, schur_complement
+from theory._steps import (
+    certificate,
+    left_inverse,
+    multiply,
+    positive_pairing,
+    schur,
+    schur_complement,
+)
 from theory._verdict import Verdict
 
 __all__ = [
+    "Claim",
     "EngineError",
     "Expr",
     "InputError",
+    "Ledger",
     "ShapeError",
     "Statement",
     "Verdict",
@@ -55,6 +66,8 @@ __all__ = [
     "block",
     "block_diagonal",
     "certificate",
+    "check",
+    "claims",
     "derivative",
     "diagonal",
     "evaluate",
@@ -66,10 +79,12 @@ __all__ = [
     "inner",
     "inv",
     "invertible",
+    "ledger",
     "left_inverse",
     "lemmas",
     "matrices",
     "matrix",
+    "multiply",
     "norm",
     "orthonormal",
     "positive_on_kernel",

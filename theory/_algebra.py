@@ -115,7 +115,7 @@ class Algebra:
                 return times(1 / factor, inverse)
         inverse = self._unknown_inverse(p, size)
         self._inverses.append((size, p, inverse))
-        self._inverses.append((size, *map(self.alphabet.transpose, (p, inverse))))  # type: ignore[arg-type]
+        self._inverses.append((size, self.alphabet.transpose(p), self.alphabet.transpose(inverse)))
         for pair in ((p, inverse), (inverse, p)):
             self.relations.assume_zero(subtract(self.alphabet.multiply(*pair), constant(1)))
         return inverse

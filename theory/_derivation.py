@@ -8,7 +8,7 @@ from dataclasses import replace
 from theory._errors import InputError, UnprovedError
 from theory._expr import core, symbols_in
 from theory._knowledge import Knowledge
-from theory._statements import Statement, terms_of
+from theory._statements import ORDERS, Statement, terms_of
 from theory._steps import Step, obvious_steps
 from theory.lemmas import unique_root
 
@@ -75,20 +75,25 @@ class Derivation:
 
     def _establish(self, goal: Statement) -> None:
         self._used_names |= _names([goal])
-        obstacle = f"could not show {goal}"
+        advice = ", which may need a certificate" if goal.kind in ORDERS else ""
+        undefined: list[str] = []
         try:
             if self._known.follows(goal):
                 self._accept(Step("algebra" if goal.kind == "=" else "inspection", (), (goal,)))
                 return
         except UnprovedError as error:
-            obstacle = str(error)
+            undefined.append(str(error))
         for step in _candidates(goal):
             try:
                 self._apply(step)
-            except UnprovedError:
-                continue
-            return
-        raise UnprovedError(obstacle)
+            except UnprovedError as error:
+                # The step might have shown that the goal is defined, so say why it did not.
+                if len(undefined) == 1:
+                    undefined.append(str(error))
+            else:
+                return
+        obstacle = ", and ".join(dict.fromkeys(undefined))
+        raise UnprovedError(obstacle or f"could not show {goal}{advice}")
 
     def _apply(self, step: Step) -> None:
         self._used_names |= _names(step.premises)

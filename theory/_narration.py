@@ -50,13 +50,25 @@ def statement_sections(
     ]
 
 
-def step_line(step: Step) -> Line:
+def _step_line(step: Step) -> Line:
     opening: Line = ()
     if step.witnesses:
         opening = ("choose ", *joined(step.witnesses, ", "), " with ")
     premises = step.premises[: step.shown]
     grounds = (": ", *joined(premises)) if premises else ()
     return (*opening, *joined(step.conclusions), f"   [by {step.reason}", *grounds, "]")
+
+
+def proof_lines(steps: Sequence[Step]) -> list[Line]:
+    """Write one line for each step, except those that repeat an earlier conclusion."""
+    said: set[str] = set()
+    lines = []
+    for step in steps:
+        conclusions = set(map(str, step.conclusions))
+        if step.premises or step.is_lemma or not conclusions <= said:
+            lines.append(_step_line(step))
+        said |= conclusions
+    return lines
 
 
 def value_lines(values: Mapping[str, Matrix]) -> list[Line]:

@@ -122,10 +122,13 @@ def _layout(X: Expr, latex: bool) -> tuple[str, int]:
         case "mul" | "scale", (left, right):
             if left is right:
                 return show(left, latex, _ATOM) + _EXPONENTS["square"][latex], _POWER
-            first, second = show(left, latex, _PRODUCT), show(right, latex, _PRODUCT)
+            first, binding = _layout(left, latex)
+            if left.op == "add":
+                first, binding = show(left, latex, _PRODUCT), _PRODUCT
+            second = show(right, latex, _PRODUCT)
             numeral = second[0].isdigit() or second.startswith(r"\tfrac")
             gap = (" · ", r" \cdot ")[latex] if numeral else " "
-            return first + gap + second, _PRODUCT
+            return first + gap + second, min(binding, _PRODUCT)
         case "inverse", (root,) if root.op == "sqrt":
             return show(root.args[0], latex, _ATOM) + _EXPONENTS["inverse sqrt"][latex], _POWER
         case "transpose" | "inverse" | "sqrt", (operand,):

@@ -6,11 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+import sympy
+
 from theory._derivation import Derivation
 from theory._errors import EngineError, InputError, UnprovedError
 from theory._expr import Expr, symbols_in
 from theory._instance import Instance, Unknowns
-from theory._narration import definitions, statement_sections, step_line, value_lines
+from theory._narration import definitions, proof_lines, statement_sections, value_lines
 from theory._sampling import Example, instances
 from theory._statements import Statement, as_statements, terms_of
 from theory._steps import Step
@@ -106,7 +108,11 @@ class Theorem:
             reason = obstacle if self.exists else f"{obstacle}; no counterexample was found"
         elif passed := self.guard(checked, seed):
             status = "proved"
-            scope = "for all sizes" if Unknowns(self._everything).sizes else "at the stated size"
+            scope = (
+                "for all sizes"
+                if Unknowns(self._everything).sizes
+                else "for all values, at a fixed size"
+            )
             plural = "s" * (len(passed) > 1)
             reason = f"{scope}; cross-checked on {len(passed)} exact instance{plural}"
         else:
@@ -114,7 +120,7 @@ class Theorem:
                 "the steps follow, but no exact instance of the hypotheses was found, "
                 "so they may be contradictory; supply one with example="
             )
-        lines = [step_line(step) for step in checked]
+        lines = proof_lines(checked)
         lemmas = tuple(dict.fromkeys(step.reason for step in checked if step.is_lemma))
         sections = [
             *statement_sections(self.given, self.goals, self.exists, _statements_of(checked)),
@@ -123,6 +129,13 @@ class Theorem:
         ]
         steps = tuple(map(line_text, lines))
         return Verdict(status, reason, self.title, steps, lemmas, _sections=sections)
+
+
+def _range_of(parameter: Any) -> str:
+    for assumption in ("real", "positive"):
+        if parameter == sympy.Symbol(parameter.name, **{assumption: True}):
+            return f"{assumption} {parameter}"
+    return f"{parameter} as declared"
 
 
 def _judged(
@@ -138,8 +151,8 @@ def _judged(
             reason = f"the hypothesis {hypothesis} {outcome} at this instance"
             return Verdict("undecided", reason, title, _sections=sections)
     truths = [instance.holds(goal) for goal in goals]
-    parameters = sorted({str(symbol) for M in values.values() for symbol in M.free_symbols})
-    scope = f", for every admissible {', '.join(parameters)}" if parameters else ""
+    parameters = sorted({_range_of(symbol) for M in values.values() for symbol in M.free_symbols})
+    scope = f", for every {' and '.join(parameters)}" if parameters else ""
     if False in truths:
         sections.append(Section("this fails", [(goals[truths.index(False)],)]))
         reason = f"by an exact counterexample{scope}"

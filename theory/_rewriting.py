@@ -12,7 +12,7 @@ from bisect import insort
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, product
 
 from theory._errors import UnprovedError
 from theory._words import (
@@ -30,7 +30,7 @@ from theory._words import (
 
 # Work is counted in terms written, so that a verdict does not depend on the machine.
 QUICK_WORK, THOROUGH_WORK, MOST_WORK = 1_500, 30_000, 2_000_000
-QUICK_DEGREE = 4
+QUICK_DEGREE, THOROUGH_DEGREE = 4, 8
 
 
 @dataclass(eq=False)
@@ -78,16 +78,43 @@ class Relations:
 
     def is_zero(self, p: Polynomial, thorough: bool) -> bool:
         degree = max((self._degree(monomial) for monomial in p), default=0) + 4
-        degree = max(degree, 8) if thorough else QUICK_DEGREE
+        degree = max(degree, THOROUGH_DEGREE) if thorough else QUICK_DEGREE
         limit = self._work + (THOROUGH_WORK if thorough else QUICK_WORK)
         rest = [p]
+        probed: set[Word] = set()
         while True:
             blocks = (b for r in rest for b in self._alphabet.entries(self.reduce(r), False))
             rest = [reduced for b in blocks if (reduced := self.reduce(b))]
             if not rest:
                 return True
+            if thorough and self._work < limit and self._probe_traces(rest, probed, limit):
+                continue
             if not self._complete(degree, min(limit, self._work + QUICK_WORK)):
                 return False
+
+    def deepen(self) -> bool:
+        """Resolve longer overlaps. Return whether there were any."""
+        return self._complete(THOROUGH_DEGREE, self._work + THOROUGH_WORK)
+
+    def _probe_traces(self, stuck: list[Polynomial], probed: set[Word], limit: int) -> bool:
+        """Record tr(rule · word) = 0 wherever a term of it is a trace in `stuck`.
+
+        Rewriting alone misses these, because a trace can be rewritten from any rotation.
+        """
+        alphabet = self._alphabet
+        cycles = {cycle for p in stuck for _, _, scalars in p for _, cycle in scalars} - probed
+        probed |= cycles
+        rules = [rule for word, rules in self._rules.items() if word for rule in rules]
+        for cycle, rule in product(sorted(cycles), rules):
+            relation = subtract(rule.tail, {rule.lead: 1})
+            parts = {word for _, word, _ in relation if word}
+            turns = (cycle[start:] + cycle[:start] for start in range(len(cycle)))
+            for turned, part in product(turns, sorted(parts)):
+                if turned[: len(part)] == part and self._work < limit:
+                    whole = alphabet.multiply(relation, alphabet.word(*turned[len(part) :]))
+                    self._work += len(whole)
+                    self._absorb(alphabet.trace(whole, alphabet.shapes[turned[0]][0]))
+        return bool(cycles)
 
     def settled(self, p: Polynomial) -> Polynomial:
         """Reduce p after the short overlaps are resolved, for comparison with others."""

@@ -151,8 +151,9 @@ class _Attempt:
             self._rescale(constraint)
 
     def _rescale(self, constraint: Statement) -> None:
+        growth = [sympy.Rational(5, 4), *map(sympy.Integer, (2, 16, 1024))]
         for name in self._free_names(*constraint.terms):
-            for factor in (16, sympy.Rational(1, 16), 1024, sympy.Rational(1, 1024)):
+            for factor in (g**sign for g in growth for sign in (1, -1)):
                 scaled = self.instance.updated({name: factor * self.instance.values[name]})
                 if scaled.holds(constraint):
                     self.instance = scaled

@@ -52,7 +52,8 @@ class _Space:
     def problem(self, trial: int) -> Pair:
         rng = Random(f"{self.seed}/{trial}")
         n, q = rng.choice(self.shapes)
-        return tuple(integers(rng, n, width, self.bound).as_immutable() for width in (n, q))  # type: ignore[return-value]
+        A, B = (integers(rng, n, width, self.bound).as_immutable() for width in (n, q))
+        return A, B
 
     def simpler(self, A: Matrix, B: Matrix) -> Iterator[Pair]:
         """Yield neighbours with a state or an input fewer, or with one entry nearer to zero."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import sympy
 
@@ -89,7 +90,7 @@ def compare(left: Expr, relation: str, other: object) -> Statement:
 def as_statements(value: object, role: str) -> tuple[Statement, ...]:
     """Accept one statement or several."""
     several = isinstance(value, Iterable) and not isinstance(value, str)
-    items = tuple(value) if several else (value,)  # type: ignore[arg-type]
+    items: tuple[Any, ...] = tuple(value) if several else (value,)  # type: ignore[arg-type]
     for item in items:
         if not isinstance(item, Statement):
             raise InputError(

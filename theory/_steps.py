@@ -104,6 +104,24 @@ def schur_complement(inequality: Statement, pivot: int = 0) -> Step:
     return Step("a Schur complement", tuple(premises), tuple(conclusions), shown=1)
 
 
+def multiply(left: Expr | None, equation: Statement, right: Expr | None = None) -> Step:
+    """Multiply both sides of a known equation, to show the engine a product that it missed.
+
+    Parameters
+    ----------
+    left, right : Expr or None
+        The factors. None leaves that side alone.
+    equation : Statement
+        An equation that follows from what is known. If the product is square, its trace is
+        recorded too.
+    """
+    if not isinstance(equation, Statement) or equation.kind != "=" or equation.negated:
+        raise InputError(f"multiply needs an equation, not {equation!r}")
+    sides = [X if left is None else left @ X for X in equation.terms]
+    sides = [X if right is None else X @ right for X in sides]
+    return Step("multiplying", (equation,), (sides[0] == sides[1],))
+
+
 def left_inverse(X: Expr, Y: Expr) -> Step:
     """Conclude that X has full column rank because YX has, for instance if YX = I."""
     return Step("a left inverse", (full_column_rank(as_expr(Y) @ X),), (full_column_rank(X),))
@@ -122,8 +140,9 @@ def obvious_steps(goal: Statement) -> Iterator[Step]:
         for side, other in (goal.terms, goal.terms[::-1]):
             if core(side).op == "inverse":
                 (X,) = core(side).args
-                premise = X @ other == identity(X.shape[0])
-                yield Step("multiplying out", (premise,), (invertible(X), goal))
+                for product in (X @ other, other @ X):
+                    premise = product == identity(X.shape[0])
+                    yield Step("multiplying out", (premise,), (invertible(X), goal))
     grid = grid_of(goal.gap) if goal.kind in ORDERS else None
     if grid and (len(grid), len(grid[0])) == (2, 2) and is_square(grid[0][0]):
         yield schur(goal, 0)

@@ -8,6 +8,7 @@ A block matrix is Σ Eᵢ Xᵢⱼ Eⱼᵀ, where the injection Eᵢ is the i-th 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 from gmpy2 import mpq
@@ -59,6 +60,16 @@ def ratio(p: Polynomial, r: Polynomial) -> Any:
         return None
     factor = p[max(p)] / r[max(p)]
     return factor if p == times(factor, r) else None
+
+
+def is_positive_combination(p: Polynomial, r: Polynomial, s: Polynomial) -> bool:
+    """Tell whether p = a·r + b·s with a, b > 0, for independent r and s."""
+    if not r:
+        return False
+    lead = max(r)
+    p_share, s_share = p.get(lead, 0) / r[lead], s.get(lead, 0) / r[lead]
+    b = ratio(subtract(p, times(p_share, r)), subtract(s, times(s_share, r)))
+    return b is not None and b > 0 and p_share - b * s_share > 0
 
 
 class Alphabet:
@@ -121,7 +132,7 @@ class Alphabet:
         if cuts and self._single_row[self.transposed[word[-1]]]:
             cuts.append(len(word))
         if len(cuts) > 1:
-            scalars += tuple(self._cyclic(word[i:j]) for i, j in zip(cuts, cuts[1:], strict=False))
+            scalars += tuple(self._cyclic(word[i:j]) for i, j in pairwise(cuts))
             word = word[: cuts[0]] + word[cuts[-1] :]
         return len(word), word, tuple(sorted(scalars, reverse=True))
 

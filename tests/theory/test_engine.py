@@ -94,7 +94,7 @@ TRUE = {
     "block inverse": (inv(M) == BLOCK_INVERSE, [invertible(A), invertible(S)]),
     "corner of a block inverse": (
         block([[0 * V, J]]) @ inv(M) @ block([[0 * U], [J]]) == inv(S),
-        [invertible(A), invertible(S), invertible(M)],
+        [invertible(A), invertible(S)],
     ),
     "Schur complement, if": (SYMMETRIC > 0, [A > 0, C - U.T @ inv(A) @ U > 0]),
     "Schur complement, only if": (
@@ -128,6 +128,9 @@ TRUE = {
     "scalar fractions": (1 / a + 1 / b == (a + b) / (a * b), [a > 0, b > 0]),
     "root of two": (sqrt(2) * sqrt(2) * A == 2 * A, []),
     "transitivity": (A > X, [A >= B, B > X]),
+    "bounded away from zero": (inv(A) / a > 0, [A >= I, a > 1]),
+    "negative congruence": (a * (U.T @ A @ U) >= 0, [A < 0, a < 0]),
+    "trace of two definite": (trace(A @ B) > 0, [A > 0, B > 0]),
     "congruence": (U.T @ A @ U > 0, [A > 0, full_column_rank(U)]),
     "Young": (
         U @ W.T + W @ U.T <= a * U @ U.T + W @ W.T / a,
@@ -178,6 +181,11 @@ FALSE = {
     "strict multiple": (a * A > 0, [A > 0, a >= 0]),
     "strict trace": (trace(A @ B) > 0, [A >= 0, B >= 0]),
     "strict sum": (A > X, [A >= B, B >= X]),
+    "difference of definite": (A - B > 0, [A > 0, B > 0]),
+    "bounded on the wrong side": (A > 0, [A >= -I]),
+    "negative Gram": (U.T @ U <= 0, []),
+    "negative multiple": (a * A > 0, [a < 0, A > 0]),
+    "invertible diagonal blocks": (invertible(M), [invertible(A), invertible(C)]),
     "product of definite": (A @ B > 0, [A > 0, B > 0]),
     "square of any matrix": (A @ A >= 0, []),
     "positive part only": (A > 0, [sym(A) > 0]),
@@ -251,7 +259,7 @@ def test_guard_catches_a_step_that_is_wrong():
 
 def test_fixed_size_is_not_called_all_sizes():
     x, y = matrices("x y", 1)
-    assert "at the stated size" in prove(x @ y == y @ x).reason
+    assert "at a fixed size" in prove(x @ y == y @ x).reason
     assert "for all sizes" in prove(A + B == B + A).reason
 
 

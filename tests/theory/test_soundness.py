@@ -1,0 +1,135 @@
+"""The symbolic engine never accepts a random statement that random exact matrices refute."""
+
+from collections import Counter
+from random import Random
+
+import sympy
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from theory import _random as draw
+from theory import (
+    block,
+    full_column_rank,
+    identity,
+    inv,
+    matrices,
+    matrix,
+    orthonormal,
+    scalar,
+    sizes,
+    sqrt,
+    symmetric,
+    trace,
+    zeros,
+)
+from theory._expr import Expr
+from theory._instance import Instance
+from theory._prove import Theorem
+
+n, k = sizes("n k")
+A, S, P, N, Q = matrices("A S P N Q", n)
+U, B = matrices("U B", n, k)
+x, c, p = matrix("x", n, 1), scalar("c"), scalar("p")
+SIZES = (n, k, sympy.Integer(1))
+LEAVES = [A, S, P, N, Q, U, B, x, c, p, inv(P), sqrt(P), inv(p), inv(Q), inv(P + N)]
+LEAVES += [X.T for X in LEAVES] + [identity(size) for size in SIZES]
+HYPOTHESES = [symmetric(S), P > 0, N >= 0, orthonormal(Q), orthonormal(U), p > 0, N @ x == 0]
+
+
+def make_instance(seed):
+    rng = Random(seed)
+    basis, F = draw.orthogonal(rng, 3), draw.integers(rng, 3, 3)
+    values = {
+        "A": draw.integers(rng, 3, 3),
+        "S": F + F.T,
+        "P": draw.square(rng, 3, strict=True),
+        "N": basis[:, 1:] * draw.definite(rng, 2) * basis[:, 1:].T,
+        "Q": draw.orthogonal(rng, 3),
+        "U": draw.orthogonal(rng, 3)[:, :2],
+        "B": draw.integers(rng, 3, 2) * seed,
+        "x": basis[:, 0] * seed,
+        "c": sympy.Matrix([1 - seed]),
+        "p": sympy.Matrix([seed + 2]),
+    }
+    return Instance({n: 3, k: 2}, values)
+
+
+INSTANCES = [make_instance(seed) for seed in range(3)]
+
+
+def expression(rng, rows, columns, depth):
+    def smaller(height, width):
+        return expression(rng, height, width, depth - 1)
+
+    if depth <= 0:
+        fitting = [X for X in LEAVES if X.shape == (rows, columns)]
+        return rng.choice(fitting) if fitting else smaller(rows, n) @ smaller(n, columns)
+    inner, other = rng.choice(SIZES), rng.choice(SIZES)
+    match rng.randrange(7 if rows == columns else 5):
+        case 0:
+            return smaller(rows, columns) + rng.choice((1, -1)) * smaller(rows, columns)
+        case 1:
+            return smaller(rows, inner) @ smaller(inner, columns)
+        case 2:
+            return trace(smaller(inner, inner)) * smaller(rows, columns)
+        case 3:
+            return smaller(columns, rows).T
+        case 4:
+            left = block([[smaller(rows, inner), smaller(rows, other)]])
+            return left @ block([[smaller(inner, columns)], [zeros(other, columns)]])
+    T = smaller(inner, rows)
+    return T.T @ smaller(inner, inner) @ T
+
+
+def rewritten(rng, X):
+    """Apply laws of algebra at random places, and now and then a law that is false."""
+    if X.op in ("symbol", "inverse", "sqrt"):
+        careless = X.shape[0] == X.shape[1] and rng.random() < 0.2
+        return X.T if careless else X
+    parts = tuple(rewritten(rng, Y) for Y in X.args)
+    if X.op == "mul":
+        left, right = parts
+        if left.shape == right.shape and rng.random() < 0.2:
+            return right @ left
+        if left.shape[1] == n and rng.random() < 0.3:
+            return left @ rng.choice((Q @ Q.T, U @ U.T, sqrt(P) @ inv(P) @ sqrt(P))) @ right
+        return (right.T @ left.T).T
+    if X.op == "trace" and parts[0].op == "mul":
+        return trace(parts[0].args[1] @ parts[0].args[0])
+    return Expr(X.op, parts, X.shape, X.data)
+
+
+def judge(seed):
+    """Return (accepted, refuted) for a few random statements."""
+    rng = Random(seed)
+    rows, columns = rng.choice(SIZES), rng.choice(SIZES)
+    X, Y = expression(rng, rows, columns, 2), expression(rng, rows, rows, rng.randint(1, 2))
+    return [
+        (
+            Theorem("", HYPOTHESES, [goal]).derive()[1] is None,
+            any(instance.holds(goal) is False for instance in INSTANCES),
+        )
+        for goal in (
+            X == rewritten(rng, X),
+            rng.choice((Y >= 0, Y <= 0)),
+            rng.choice((Y > 0, full_column_rank(X))),
+        )
+    ]
+
+
+def test_instances_meet_the_hypotheses():
+    assert all(instance.holds(h) for instance in INSTANCES for h in HYPOTHESES)
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 2**32))
+def test_engine_never_accepts_what_an_instance_refutes(seed):
+    assert (True, True) not in judge(seed)
+
+
+def test_random_statements_are_a_mix_of_provable_and_false():
+    outcomes = Counter(pair for seed in range(60) for pair in enumerate(judge(seed)))
+    for kind in range(3):
+        assert outcomes[kind, (True, False)] >= 2
+        assert outcomes[kind, (False, True)] >= 2

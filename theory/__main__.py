@@ -1,0 +1,45 @@
+"""``python -m theory``: print the ledger, or the proofs of some claims."""
+
+from __future__ import annotations
+
+import json
+import sys
+
+import click
+from tqdm import tqdm
+
+from theory import InputError, check, claims, ledger
+
+
+@click.command(context_settings={"help_option_names": ["-h", "--help"]})
+@click.argument("ids", nargs=-1, metavar="[ID]...")
+@click.option("--json", "as_json", is_flag=True, help="Print a list of verdicts as JSON.")
+@click.option("--summary", is_flag=True, help="Print only the counts by status.")
+@click.option("--latex", is_flag=True, help="Print the table as a LaTeX tabular.")
+def main(ids: tuple[str, ...], as_json: bool, summary: bool, latex: bool) -> None:
+    """Check the claims about the paper. With ids, print their proofs or counterexamples.
+
+    Exit status: 0 if every status is the one on record, 1 if not, 2 for bad input.
+    """
+    if as_json + summary + latex > 1:
+        raise click.UsageError("choose one of --json, --summary and --latex")
+    if not ids:
+        for claim in tqdm(claims(), unit="claim", leave=False, disable=None):
+            check(claim)
+    try:
+        table = ledger(*ids)
+    except InputError as error:
+        raise click.UsageError(str(error)) from None
+    if as_json:
+        text = json.dumps(table.to_list(), indent=2)
+    elif summary or latex:
+        text = table.summary() if summary else table.to_latex()
+    else:
+        text = "\n\n".join(map(str, table.values())) if ids else str(table)
+    encoding = sys.stdout.encoding or "utf-8"
+    click.echo(text.encode(encoding, "backslashreplace").decode(encoding))
+    sys.exit(1 if table.surprises else 0)
+
+
+if __name__ == "__main__":
+    main(prog_name="python -m theory")

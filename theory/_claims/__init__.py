@@ -1,0 +1,31 @@
+"""The claims, one file for each result or tight group: the statement on top, its check below."""
+
+from theory._claims import (
+    convexity,
+    duality,
+    existence,
+    experiments,
+    first_example,
+    flat_segment,
+    gradient,
+    introduction,
+    limit,
+    lmi,
+    nonunique,
+    pencil,
+    rank,
+    reduction,
+    skelton_corollary,
+    skelton_example,
+    skelton_theorem,
+    spectral_norm,
+    weak,
+)
+
+_IN_ORDER = (
+    *(introduction, skelton_theorem, skelton_corollary, skelton_example),
+    *(existence, nonunique, pencil, weak, rank, lmi, gradient, limit),
+    *(first_example, flat_segment, experiments),
+    *(duality, reduction, spectral_norm, convexity),
+)
+CLAIMS = tuple(claim for module in _IN_ORDER for claim in module.CLAIMS)

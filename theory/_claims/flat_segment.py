@@ -1,0 +1,114 @@
+"""Example 5.1: where the field of values of a weakly dissipative matrix meets the imaginary axis.
+
+A is the closed loop here, and V is an orthonormal basis of the kernel of Sym(A). For z = u + iv,
+z*Az has the real and imaginary parts of the claim numerical-abscissa.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from random import Random
+
+import sympy
+
+from theory import _random as draw
+from theory import lemmas
+from theory._build import block, identity, matrix, scalar, skew, sym, trace
+from theory._claim import Claim, Counterexample
+from theory._claims.introduction import IMAGINARY_PART, REAL_PART, u, v
+from theory._claims.setting import A, I, m, n
+from theory._exact import Matrix
+from theory._prove import Theorem
+from theory._statements import orthonormal
+from theory._steps import certificate, multiply
+
+V, a = matrix("V", n, m), matrix("a", m, 1)
+sigma, c, s = scalar("σ"), scalar("c"), scalar("s")
+
+T = (V.T @ skew(A) @ V).named("T")
+in_kernel = [orthonormal(V), sym(A) @ V == 0]
+# With the above, this says that Sym(A) ⪯ 0 and that V spans all of its kernel.
+spans = V @ V.T - sym(A) > 0
+off_kernel = (I - V @ V.T) @ block([[u, v]])
+bounded = sigma**2 * identity(m) - T.T @ T
+unit = u.T @ u + v.T @ v == 1
+
+
+def _sample(*wanted: str) -> Callable[[Random], dict[str, Matrix]]:
+    def values(rng: Random) -> dict[str, Matrix]:
+        Q, F, turn = draw.orthogonal(rng, 4), draw.integers(rng, 4, 4), rng.randint(1, 3)
+        F[:2, :2] = sympy.Matrix([[0, turn], [0, 0]])
+        closed = Q * (F - F.T - sympy.diag(0, 0, draw.definite(rng, 2))) * Q.T
+        z, circle = draw.orthogonal(rng, 4)[:, 0], draw.orthogonal(rng, 2)
+        found = {"u": Q[:, :2] * z[:2, 0], "v": Q[:, :2] * z[2:, 0], "a": circle[:, 1]}
+        found |= {"c": sympy.Rational(3, 5), "s": sympy.Rational(-4, 5)}
+        return {"A": closed, "V": Q[:, :2], "σ": turn} | {name: found[name] for name in wanted}
+
+    return values
+
+
+def _within() -> Theorem:
+    p, r = V.T @ u, V.T @ v
+    both = [sigma >= IMAGINARY_PART, sigma >= -IMAGINARY_PART]
+    squares = [
+        ((sigma * p - sign * T @ r).T @ (sigma * p - sign * T @ r) + r.T @ bounded @ r) / sigma
+        for sign in (1, -1)
+    ]
+    return Theorem(
+        "Points on the imaginary axis lie within [−iσ, iσ] if ‖T‖₂ ≤ σ",
+        [*in_kernel, spans, sigma > 0, bounded >= 0, unit, REAL_PART == 0],
+        both,
+        [
+            trace(off_kernel.T @ spans.gap @ off_kernel) == -REAL_PART,
+            lemmas.definiteness(off_kernel, spans.gap),
+            multiply(u.T, V @ p == u),
+            multiply(v.T, V @ r == v),
+            multiply(u.T @ skew(A), V @ r == v),
+            multiply(r.T @ V.T @ skew(A), V @ p == u),
+            *map(certificate, both, squares),
+        ],
+        example=_sample("u", "v"),
+    )
+
+
+def _filled() -> Theorem:
+    real, imaginary = (c * V @ a).named("u"), (s * V @ T.T @ a / sigma).named("v")
+    return Theorem(
+        "If σ is a singular value of T, every point 2csσi with c² + s² = 1 is attained",
+        [*in_kernel, sigma > 0, T @ T.T @ a == sigma**2 * a, a.T @ a == 1, c**2 + s**2 == 1],
+        [
+            real.T @ real + imaginary.T @ imaginary == 1,
+            real.T @ A @ real + imaginary.T @ A @ imaginary == 0,
+            real.T @ A @ imaginary - imaginary.T @ A @ real == 2 * c * s * sigma,
+        ],
+        [multiply(a.T, T @ T.T @ a == sigma**2 * a)],
+        example=_sample("a", "c", "s"),
+    )
+
+
+CLAIMS = [
+    Claim(
+        "flat-segment",
+        "If Sym(A) ⪯ 0 is singular, W(A) meets the imaginary axis in [−iσ, iσ], where σ > 0 is "
+        "the spectral norm of Skew(A) on the kernel of Sym(A).",
+        "Example 5.1",
+        "proved",
+        [_within(), _filled()],
+        note="The paper says spectral radius, which for a skew-symmetric matrix is the same.",
+    ),
+    Claim(
+        "flat-segment-always",
+        "A multiple zero eigenvalue of Sym(A) ⪯ 0 always makes the boundary of W(A) flat.",
+        "Section 5",
+        "refuted",
+        [
+            Counterexample(
+                "The segment has a length",
+                [*in_kernel, spans],
+                [T != 0],
+                {A: [[0, 0, 1], [0, 0, 0], [-1, 0, -1]], V: [[1, 0], [0, 1], [0, 0]]},
+            )
+        ],
+        note="A degenerate case: σ can be zero, and the segment is then a point.",
+    ),
+]

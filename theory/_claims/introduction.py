@@ -1,0 +1,74 @@
+"""Section 1: the field of values, the numerical abscissa and decay."""
+
+from theory._build import derivative, matrices, scalar, skew, squared_norm, sym
+from theory._claim import Claim, Counterexample
+from theory._claims.setting import A, I, n, x
+from theory._prove import Theorem
+from theory._steps import certificate
+
+u, v = matrices("u v", n, 1)
+mu = scalar("μ")
+
+# z = u + iv, and z*Az has these real and imaginary parts.
+REAL_PART = u.T @ A @ u + v.T @ A @ v
+IMAGINARY_PART = u.T @ A @ v - v.T @ A @ u
+left_of_mu = REAL_PART <= mu * (u.T @ u + v.T @ v)
+room = mu * I - sym(A)
+growth = derivative(squared_norm(x), {x: A @ x}) <= 2 * mu * squared_norm(x)
+
+CLAIMS = [
+    Claim(
+        "numerical-abscissa",
+        "Real parts in the field of values of A are values of the quadratic form of Sym(A), and "
+        "imaginary parts come from Skew(A). So Sym(A) ⪯ μI puts it to the left of μ.",
+        "Section 1.1",
+        "proved",
+        [
+            Theorem(
+                "The real and imaginary parts of z*Az, for z = u + iv",
+                [],
+                [
+                    REAL_PART == u.T @ sym(A) @ u + v.T @ sym(A) @ v,
+                    IMAGINARY_PART == 2 * u.T @ skew(A) @ v,
+                ],
+            ),
+            Theorem(
+                "The bound on real parts",
+                [sym(A) <= mu * I],
+                [left_of_mu],
+                [certificate(left_of_mu, u.T @ room @ u + v.T @ room @ v)],
+            ),
+        ],
+    ),
+    Claim(
+        "growth-bound",
+        "Solutions of ẋ = Ax grow no faster than exp(μt), where μ is the numerical abscissa.",
+        "Section 1.1",
+        "evidence",
+        [
+            Theorem(
+                "The rate of ‖x‖² along ẋ = Ax",
+                [sym(A) <= mu * I],
+                [growth],
+                [certificate(growth, 2 * (x.T @ room @ x))],
+            )
+        ],
+        _unchecked="Integrating this differential inequality (Grönwall's lemma).",
+    ),
+    Claim(
+        "weak-implies-exponential-stability",
+        "A numerical abscissa of at most 0 makes the system exponentially stable.",
+        "Section 1.1",
+        "refuted",
+        [
+            Counterexample(
+                "No state but 0 is at rest",
+                [sym(A) <= 0, A @ x == 0],
+                [x == 0],
+                {A: [[0, 0], [0, -1]], x: [1, 0]},
+            )
+        ],
+        note="A slip of wording. The norm does not grow, but decay needs a negative abscissa or "
+        "a stable matrix, and a weakly dissipative closed loop need not be stable.",
+    ),
+]

@@ -1,0 +1,53 @@
+"""Section 4.1: the two norms as linear matrix inequalities."""
+
+from theory._build import block, identity, matrix, scalar
+from theory._claim import Claim
+from theory._claims.setting import I, J, K, m
+from theory._prove import Theorem
+from theory._steps import certificate, schur, schur_complement
+
+gamma, k = scalar("γ"), matrix("k", m, 1)
+
+spectral_lmi = block([[gamma * J, K], [K.T, gamma * I]]) >= 0
+spectral_bound = K.T @ K <= gamma**2 * I
+complement = gamma * I - K.T @ K / gamma
+frobenius_lmi = block([[identity(m), k], [k.T, gamma]]) >= 0
+
+NOTE = "The objective is printed as the norm of K. To be linear it must be γ."
+
+CLAIMS = [
+    Claim(
+        "lmi-spectral",
+        "For γ > 0, [γI, K; Kᵀ, γI] ⪰ 0 exactly if ‖K‖₂ ≤ γ, that is KᵀK ⪯ γ²I.",
+        "Section 4.1",
+        "proved",
+        [
+            Theorem(
+                "If",
+                [gamma > 0, spectral_bound],
+                [spectral_lmi],
+                [certificate(complement >= 0, spectral_bound.gap / gamma), schur(spectral_lmi)],
+            ),
+            Theorem(
+                "Only if",
+                [gamma > 0, spectral_lmi],
+                [spectral_bound],
+                [schur_complement(spectral_lmi), certificate(spectral_bound, gamma * complement)],
+            ),
+        ],
+        note=NOTE,
+    ),
+    Claim(
+        "lmi-frobenius",
+        "For any vector k, such as vec(K), [I, k; kᵀ, γ] ⪰ 0 exactly if kᵀk ≤ γ.",
+        "Section 4.1",
+        "proved",
+        [
+            Theorem("If", [k.T @ k <= gamma], [frobenius_lmi]),
+            Theorem(
+                "Only if", [frobenius_lmi], [k.T @ k <= gamma], [schur_complement(frobenius_lmi)]
+            ),
+        ],
+        note=NOTE,
+    ),
+]

@@ -1,0 +1,46 @@
+"""Random exact instances of hypotheses that are too tight for the general sampler."""
+
+from __future__ import annotations
+
+from random import Random
+
+import sympy
+
+from theory import _random as draw
+from theory._exact import Matrix, rank
+
+
+def full_rank(rng: Random, rows: int, columns: int) -> Matrix:
+    while rank(M := draw.integers(rng, rows, columns, 2)) != min(rows, columns):
+        pass
+    return M
+
+
+def with_symmetric_part(rng: Random, S: Matrix) -> Matrix:
+    F = draw.integers(rng, *S.shape)
+    return (S + S.T) / 2 + F - F.T
+
+
+def saddle(A: Matrix, B: Matrix) -> Matrix:
+    return sympy.Matrix(sympy.BlockMatrix([[-A - A.T, B], [B.T, sympy.zeros(B.cols)]]))
+
+
+def diagonalised_saddle(rng: Random, n: int = 3, q: int = 2) -> dict[str, Matrix]:
+    """Build A and B backwards from rational invariant subspaces of ℳ."""
+    while True:
+        Q = draw.orthogonal(rng, n + q)
+        if rank(Q[n:, n:]) == rank(Q[n:, :n]) == q:
+            break
+    positive, coupling = draw.definite(rng, n), Q[n:, n:].solve(Q[n:, :n])
+    negative = -coupling * positive * coupling.T  # This makes the last block of ℳ zero.
+    M = Q * sympy.diag(positive, negative) * Q.T
+    blocks = {"Q11": Q[:n, :n], "Q12": Q[:n, n:], "Q21": Q[n:, :n], "Q22": Q[n:, n:]}
+    plant = {"A": with_symmetric_part(rng, -M[:n, :n] / 2), "B": M[:n, n:]}
+    return plant | blocks | {"Λ₊": positive, "Λ₋": negative}
+
+
+def complementary(rng: Random, n: int, rank_of_first: int) -> tuple[Matrix, Matrix]:
+    """Return P, N ⪰ 0 with PN = 0 and P + N ≻ 0."""
+    Q = draw.orthogonal(rng, n)
+    V, W = Q[:, :rank_of_first], Q[:, rank_of_first:]
+    return V * draw.definite(rng, V.cols) * V.T, W * draw.definite(rng, W.cols) * W.T

@@ -1,0 +1,62 @@
+"""The symbols and notions that the claims share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy
+
+from theory._build import block, identity, matrices, matrix, sym
+from theory._claim import Counterexample
+from theory._exact import Matrix, exact_matrix, is_positive
+from theory._expr import Expr
+from theory._sizes import sizes
+from theory._statements import Statement, positive_on_kernel
+
+n, q, m = sizes("n q m")
+A, S = matrices("A S", n)
+B, K = matrix("B", n, q), matrix("K", q, n)
+I, J = identity(n), identity(q)
+x = matrix("x", n, 1)
+
+SADDLE = block([[-(A + A.T), B], [B.T, 0]]).named("ℳ")
+FEASIBLE = positive_on_kernel(-(A + A.T), B.T)
+
+
+def dissipating(gain: Expr) -> Statement:
+    return sym(A - B @ gain) < 0
+
+
+def meets_margin(gain: Expr) -> Statement:
+    """The constraint of the solvers, where S is Sym(A) shifted by the margin."""
+    return S - sym(B @ gain) <= 0
+
+
+LYAPUNOV = matrix("Π", n)
+
+
+def lyapunov_matrix(plant: Any) -> Matrix:
+    """Return a small integer Π with AᵀΠ + ΠA ≺ 0. It is definite exactly if A is stable."""
+    M = exact_matrix(plant)
+    unit = sympy.eye(M.rows)
+    operator = sympy.kronecker_product(M.T, unit) + sympy.kronecker_product(unit, M.T)
+    solution = operator.solve(-unit.vec()).reshape(*M.shape)
+    while True:
+        rounded = solution.applyfunc(round)
+        if is_positive(-(M.T * rounded + rounded * M), strict=True):
+            return rounded
+        solution *= 2
+
+
+def stable_counterexample(
+    title: str, given: Sequence[Statement], goals: Sequence[Statement], at: Mapping[Expr, Any]
+) -> Counterexample:
+    """Return a counterexample that also meets the paper's standing assumptions.
+
+    These are that A is stable and that W(A) meets the right half plane, here at the first state.
+    """
+    standing = [LYAPUNOV > 0, A.T @ LYAPUNOV + LYAPUNOV @ A < 0, x.T @ sym(A) @ x > 0]
+    values = {LYAPUNOV: lyapunov_matrix(at[A]), x: sympy.eye(len(at[A]))[:, 0], **at}
+    title += ", for an A that is stable (by Π) and not dissipative (by x)"
+    return Counterexample(title, [*standing, *given], goals, values)

@@ -1,0 +1,63 @@
+"""Example 2.1: Q = diag(α, −α), B = e₁, R⁻¹ = α̂ > α and L = B̃ᵀ/2."""
+
+import sympy
+
+from theory._build import scalar
+from theory._claim import Claim, Exhibit
+from theory._claims.setting import B, J, K
+from theory._claims.skelton_corollary import (
+    B_scaled,
+    L,
+    Q,
+    R,
+    admissible,
+    form,
+    parameter_of,
+    skelton_gain,
+)
+from theory._prove import Theorem
+from theory._steps import certificate
+
+alpha, alpha_hat = scalar("α"), scalar("α̂")
+a, d = sympy.symbols("a d", positive=True)
+
+chosen = (B_scaled.T / 2).named("L")
+dissipates = [*admissible(R), form(skelton_gain(R, chosen)) < 0]
+squared_length = alpha_hat / (4 * (alpha_hat - alpha))
+long, narrow = squared_length >= 1, 3 * alpha_hat <= 4 * alpha
+
+CLAIMS = [
+    Claim(
+        "skelton-fixed-r",
+        "For a fixed R, ‖L‖₂ < 1 is not necessary. In Example 2.1, K is dissipating for all "
+        "α̂ > α > 0, and ‖L‖₂ ≥ 1 exactly when α̂/α ≤ 4/3.",
+        "Example 2.1",
+        "proved",
+        [
+            Exhibit(
+                "The example, for all α̂ > α > 0",
+                [*dissipates, chosen @ chosen.T == squared_length * J],
+                {Q: [[a, 0], [0, -a]], B: [1, 0], R: 1 / (a + d), alpha: a, alpha_hat: a + d},
+            ),
+            Theorem(
+                "‖L‖₂ ≥ 1 if α̂/α ≤ 4/3",
+                [alpha_hat > alpha, narrow],
+                [long],
+                [certificate(long, narrow.gap / (4 * (alpha_hat - alpha)))],
+            ),
+            Theorem(
+                "‖L‖₂ ≥ 1 only if α̂/α ≤ 4/3",
+                [alpha_hat > alpha, long],
+                [narrow],
+                [certificate(narrow, 4 * (alpha_hat - alpha) * long.gap)],
+                example=lambda rng: {alpha: 30, alpha_hat: rng.randint(31, 40)},
+            ),
+            Theorem(
+                "For a fixed R, no other L gives the same K",
+                [*admissible(R), K == skelton_gain(R, L)],
+                [L == parameter_of(K, R)],
+            ),
+        ],
+        note="This does not show that the parametrization misses K: see skelton-incomplete.",
+    )
+]

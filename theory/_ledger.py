@@ -1,0 +1,111 @@
+"""The claims and their verdicts, as one table."""
+
+from __future__ import annotations
+
+import difflib
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any, get_args
+
+from theory._claim import Claim
+from theory._errors import InputError
+from theory._verdict import Status, Verdict
+from workbench._markup import Table, html_paragraph
+
+
+def claims() -> tuple[Claim, ...]:
+    """Return every claim, in the order of the paper, and then those beyond it."""
+    from theory._claims import CLAIMS  # Users who prove their own statements need none of this.
+
+    return CLAIMS
+
+
+def _find(claim: str | Claim) -> Claim:
+    if isinstance(claim, Claim):
+        return claim
+    by_id = {known.id: known for known in claims()}
+    if isinstance(claim, str) and claim in by_id:
+        return by_id[claim]
+    near = difflib.get_close_matches(str(claim), by_id)
+    hint = f"did you mean {' or '.join(near)}?" if near else "'python -m theory' lists them"
+    raise InputError(f"there is no claim {claim!r}; {hint}")
+
+
+def check(claim: str | Claim) -> Verdict:
+    """Check one claim.
+
+    Parameters
+    ----------
+    claim : str or Claim
+        An id such as ``"nonunique"``, or an item of `claims`.
+
+    Returns
+    -------
+    Verdict
+        Its status, with the proof or the counterexample. It is computed once in a process.
+    """
+    return _find(claim)._verdict
+
+
+class Ledger(Mapping[str, Verdict]):
+    """Verdicts by claim id. It prints as a table, in a terminal and in Jupyter."""
+
+    def __init__(self, *chosen: str | Claim) -> None:
+        self._claims = {claim.id: claim for claim in map(_find, chosen or claims())}
+        self._verdicts = {name: check(claim) for name, claim in self._claims.items()}
+
+    def __getitem__(self, name: str) -> Verdict:
+        return self._verdicts[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._verdicts)
+
+    def __len__(self) -> int:
+        return len(self._verdicts)
+
+    @property
+    def surprises(self) -> tuple[str, ...]:
+        """The ids whose status is not the one on record."""
+        return tuple(name for name in self if self[name].status != self._claims[name].expected)
+
+    def summary(self) -> str:
+        """Return the counts by status, and whether they are the ones on record."""
+        counts = Counter(verdict.status for verdict in self.values())
+        tally = ", ".join(f"{counts[status]} {status}" for status in get_args(Status))
+        lines = [f"{len(self)} claim{'s' * (len(self) != 1)}: {tally}."]
+        lines += [
+            f"{name} is {self[name].status}, but is on record as {self._claims[name].expected}."
+            for name in self.surprises
+        ] or ["Every status is the one on record."]
+        return "\n".join(lines)
+
+    def _table(self, statements: bool = False) -> Table:
+        width = 5 if statements else 4
+        rows = [
+            (name, self[name].status, claim.source, self[name].reason, claim.statement)[:width]
+            for name, claim in self._claims.items()
+        ]
+        return Table(("claim", "status", "source", "how", "statement")[:width], rows)
+
+    def __repr__(self) -> str:
+        return f"{self._table()}\n\n{self.summary()}"
+
+    def _repr_html_(self) -> str:
+        return self._table(statements=True).html() + html_paragraph(self.summary())
+
+    def to_latex(self) -> str:
+        """Return the table as a LaTeX ``tabular``."""
+        return self._table().latex()
+
+    def to_list(self) -> list[dict[str, Any]]:
+        """Return each claim with its verdict as plain data for JSON."""
+        fields = ("id", "statement", "source", "expected", "note")
+        return [
+            {field: getattr(claim, field) for field in fields} | self[name].to_dict()
+            for name, claim in self._claims.items()
+        ]
+
+
+def ledger(*chosen: str | Claim) -> Ledger:
+    """Check the given claims, or all of them, and return the table of verdicts."""
+    return Ledger(*chosen)
