@@ -23,9 +23,9 @@ def is_positive_definite(M: Array, shift: float = 0.0) -> bool:
 
 
 def symmetric_factor(M: Array) -> tuple[Any, Array, Array] | None:
-    """A sparse LDLᵀ factorisation, and for each row of M its pivot and its growth (|L||D||Lᵀ|)ᵢᵢ.
+    """A sparse LDLᵀ factorisation without pivoting, or None if a pivot is exactly zero.
 
-    None if a pivot is exactly zero.
+    With it come, for each row of M, its pivot and the largest term that eliminating it made.
     """
     from scipy.sparse.linalg import splu
 
@@ -44,8 +44,8 @@ def symmetric_factor(M: Array) -> tuple[Any, Array, Array] | None:
     # SciPy copied both factors to show them, and would keep the copies as long as the factor.
     _release(factor.U)
     L = factor.L
-    np.multiply(L.data, L.data.conj(), out=L.data)
-    growth = (L @ abs(pivots)).real
+    np.abs(L.data, out=L.data)
+    growth = np.maximum.reduceat(L.data.real, L.indptr[:-1]) ** 2 * abs(pivots)
     _release(L)
     return factor, pivots[factor.perm_c], growth[factor.perm_c]
 

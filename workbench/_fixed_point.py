@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
+import math
+
 import flint
 import numpy as np
 
@@ -9,7 +12,7 @@ from workbench._matrix import Array
 
 _DOUBLE_BITS = 52
 # Doubles separate eigenvectors well enough to refine only if their eigenvalues are this far apart.
-_CLUSTER_WIDTH = 1e-6
+_CLUSTER_WIDTH = 1e-10
 _GUARD_BITS = 32
 
 
@@ -51,21 +54,19 @@ def symmetric_eigen(M: Array) -> tuple[Array, Array, int]:
     """Ascending eigenvalues of an integer matrix, to within some units, and eigenvectors X·2^bits.
 
     Newton's method refines the eigenvectors found in doubles, at a precision that doubles with each
-    step. A cluster is a smaller problem of the same kind, once its centre is taken out.
+    step. Jacobi rotations sort out the clusters that doubles cannot resolve.
     """
     n = len(M)
     identity = np.eye(n, dtype=np.int64).astype(object)
-    centre = M.trace() // n
-    M = M - identity * centre
     doubles, size = to_doubles(M)
-    if size <= n.bit_length() + 2:
-        return np.full(n, centre, dtype=object), identity, 0
+    if n == 1 or not size:
+        return M.diagonal().copy(), identity, 0
     rough, vectors = np.linalg.eigh(doubles)
     labels = np.cumsum(np.diff(rough, prepend=rough[0]) > _CLUSTER_WIDTH * abs(rough).max())
     apart = labels[:, None] != labels
-    clusters = [np.flatnonzero(labels == label) for label in range(labels[-1] + 1)]
+    close = [(i, j) for i, j in itertools.combinations(range(n), 2) if not apart[i, j]]
 
-    final = size + 2 * _GUARD_BITS
+    final = max(size, 3 * _GUARD_BITS) + 2 * _GUARD_BITS
     bits, X = 2 * _GUARD_BITS, from_doubles(vectors, 2 * _GUARD_BITS)
     while True:
         gain = min(final - bits, bits - _GUARD_BITS // 2)
@@ -73,28 +74,34 @@ def symmetric_eigen(M: Array) -> tuple[Array, Array, int]:
         defect = (identity << bits) - (product(X.T, X) >> bits)
         X = X + (product(X, defect) >> bits + 1)
         T = product(X.T, product(shifted(M, bits - size), X) >> bits) >> bits
-        values = T.diagonal().copy()
-        for members in (cluster for cluster in clusters if len(cluster) > 1):
-            block = T[np.ix_(members, members)]
-            values[members], Y, scale = symmetric_eigen((block + block.T) >> 1)
-            Y = _orthonormal(Y, scale, bits)
-            X[:, members] = product(X[:, members], Y) >> bits
-            T[:, members] = product(T[:, members], Y) >> bits
-            T[members] = product(Y.T, T[members]) >> bits
+        # Within a cluster, entries below the square of the other errors are not yet meaningful.
+        noise = max(2 * max(bit_length(T[apart]), bit_length(defect)) - bits, 0) + _GUARD_BITS // 2
+        while sum(_rotate(T, X, i, j, bits) for i, j in close if T[i, j].bit_length() > noise):
+            pass
+        values = T.diagonal()
         gaps = np.where(apart, values - values[:, None], 1)
         rotation = np.where(apart, (T << bits) // gaps, 0)
         X = X + (product(X, rotation) >> bits)
-        change = max(bit_length(rotation), bit_length(defect))
-        if bits == final and 2 * change <= bits + _GUARD_BITS:
-            return shifted(values, size - bits) + centre, X, bits
+        if (
+            bits == final
+            and 2 * max(bit_length(rotation), bit_length(defect)) <= bits + _GUARD_BITS
+        ):
+            order = np.argsort(values)
+            return shifted(values[order], size - bits), X[:, order], bits
 
 
-def _orthonormal(Y: Array, scale: int, bits: int) -> Array:
-    """A nearly orthonormal Y·2^scale, made orthonormal to ``bits`` by Newton–Schulz steps."""
-    Y = shifted(Y, bits - scale)
-    identity = np.eye(len(Y), dtype=np.int64).astype(object) << bits
-    while True:
-        defect = identity - (product(Y.T, Y) >> bits)
-        Y = Y + (product(Y, defect) >> bits + 1)
-        if 2 * bit_length(defect) <= bits:
-            return Y
+def _rotate(T: Array, X: Array, i: int, j: int, bits: int) -> bool:
+    """Annihilate T[i, j] by a Jacobi rotation of T and X, in place."""
+    spread, coupling = int(T[j, j] - T[i, i]) << bits, int(2 * T[i, j]) << bits
+    radius = math.isqrt(spread**2 + coupling**2)
+    adjacent = spread + (radius if spread >= 0 else -radius)
+    tangent = (coupling << bits) // adjacent
+    cosine = (1 << 2 * bits) // math.isqrt((1 << 2 * bits) + tangent**2)
+    sine = tangent * cosine >> bits
+    for Y in (T, T.T, X):
+        left, right = Y[:, i], Y[:, j]
+        Y[:, i], Y[:, j] = (
+            left * cosine - right * sine >> bits,
+            left * sine + right * cosine >> bits,
+        )
+    return True

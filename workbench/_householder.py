@@ -52,7 +52,7 @@ class Range:
         return self.rotate(S)[self.rank :, self.rank :]
 
 
-def range_of(B: Array, arithmetic: Arithmetic) -> Range:
+def range_of(B: Array, arithmetic: Arithmetic, rank: int | None = None) -> Range:
     """Householder QR that pivots on columns of unit length, so their units do not set the rank."""
     n, q = B.shape
     units = arithmetic.array([max(abs(column)) or 1 for column in B.T])
@@ -61,11 +61,12 @@ def range_of(B: Array, arithmetic: Arithmetic) -> Range:
     R = R / lengths
     U, Y = arithmetic.zeros(n, min(n, q)), arithmetic.zeros(n, min(n, q))
     independent: list[int] = []
-    for k in range(min(n, q)):
+    tolerance = _RANK_TOLERANCE * min(n, 10_000) ** 0.5 * arithmetic.eps if rank is None else 0
+    for k in range(min(n, q) if rank is None else rank):
         remainders = (R[k:] * R[k:]).sum(axis=0)
         pivot = int(np.argmax(remainders))
         length = np.sqrt(remainders[pivot])
-        if length <= _RANK_TOLERANCE * min(n, 10_000) ** 0.5 * arithmetic.eps:
+        if length <= tolerance:
             break
         independent.append(pivot)
         y = R[k:, pivot].copy()

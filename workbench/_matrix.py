@@ -77,6 +77,12 @@ def dense(array: Array) -> Array:
     return array.toarray() if scipy.sparse.issparse(array) else array
 
 
+def with_standard_sign(X: Array) -> Array:
+    """Each column with its first large entry positive, so that output does not vary with BLAS."""
+    leading = X[(abs(X) > 0.6 * abs(X).max(axis=0)).argmax(axis=0), np.arange(X.shape[1])]
+    return X * (abs(leading) / leading) + 0.0
+
+
 def _as_array(data: Any, name: str) -> Array:
     if isinstance(data, np.ma.MaskedArray) and np.ma.is_masked(data):
         raise InputError(f"{name} has masked entries")
@@ -129,7 +135,7 @@ def _from_array(array: Array, name: str) -> Matrix:
             floats[i, j] = nearest = complex(to_float(real), to_float(imaginary))
         except InputError as error:
             raise InputError(f"{name}, row {i + 1}, column {j + 1}: {error}") from None
-        if (real, imaginary) != (nearest.real, nearest.imag):
+        if real != nearest.real or imaginary != nearest.imag:
             exact[i, j] = real, imaginary
     return Matrix(floats, exact, irrational)
 

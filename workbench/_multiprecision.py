@@ -48,7 +48,7 @@ class Multiprecision(Arithmetic):
         n = len(M)
         rows = np.hstack([M, R])
         for k in range(n):
-            pivot = k + np.argmax(abs(rows[k:, k]))
+            pivot = k + int(np.argmax(abs(rows[k:, k])))
             rows[[k, pivot]] = rows[[pivot, k]]
             if not rows[k, k]:
                 raise np.linalg.LinAlgError("singular matrix")

@@ -65,7 +65,7 @@ class Problem:
             A, B = _state_space(A)
         optional = {"E": E, "energy": energy, "C": C}
         given = {"A": A, "B": B} | {name: M for name, M in optional.items() if M is not None}
-        self._matrices = {name: _clean(data, name) for name, data in given.items()}
+        self._matrices = {name: clean_matrix(data, name) for name, data in given.items()}
         self._margin = exact_margin(margin)
         self.source = source
         _require_conforming(self._matrices)
@@ -167,7 +167,7 @@ def _state_space(system: Any) -> tuple[Any, Any]:
     return system.A, system.B
 
 
-def _clean(data: Any, name: str) -> Matrix:
+def clean_matrix(data: Any, name: str) -> Matrix:
     if isinstance(data, str):
         from workbench._files.matlab_notation import parse_matrix
 

@@ -1,0 +1,3 @@
+from workbench._cli import main
+
+main()

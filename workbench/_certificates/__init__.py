@@ -1,0 +1,1 @@
+"""Certificates: making them, and presenting what the checker accepted."""

@@ -1,0 +1,40 @@
+"""The ``workbench`` command."""
+
+from __future__ import annotations
+
+import io
+import sys
+
+import click
+
+from workbench._cli.proving import certify, identify, verify
+from workbench._cli.solving import check, compare, solve, sweep
+
+INTERRUPTED = 130
+
+
+@click.group(
+    commands=[check, solve, compare, sweep, certify, verify, identify],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="dissipating-feedback")
+def workbench() -> None:
+    """Find the least K that puts the field of values of A − BK in the left half plane.
+
+    Exit status: 0 done, 1 a negative answer (infeasible, or a certificate that fails), 2 bad
+    input, 3 no convergence.
+    """
+
+
+def main() -> None:
+    # A terminal that lacks a mathematical symbol should lose the symbol, not the answer.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        sys.exit(workbench(prog_name="workbench", standalone_mode=False))
+    except click.ClickException as error:
+        error.show()
+        sys.exit(error.exit_code)
+    except click.Abort:
+        sys.exit(INTERRUPTED)

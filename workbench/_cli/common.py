@@ -1,0 +1,157 @@
+"""What the commands share: naming a problem, printing a result, and the exit status."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import json
+import os
+import re
+import sys
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import click
+
+from workbench import _progress, gallery
+from workbench._errors import CertificateError, ConvergenceError, InfeasibleError, InputError
+from workbench._files import load
+from workbench._options import NORMS
+from workbench._problem import Problem
+
+NEGATIVE, BAD_INPUT, NO_CONVERGENCE = 1, 2, 3
+
+Command = Callable[..., Any]
+
+_ROLES = {
+    "A": "The variable or file that holds A.",
+    "B": "The variable or file that holds B.",
+    "E": "The mass matrix. A file's square E is taken unasked.",
+    "energy": "A weight Q for the energy x*Qx.",
+    "C": "Ask for output feedback A − BKC, with this C.",
+}
+_EXAMPLES = ["paper1", "paper2", *(name for name in gallery.__all__ if name != "paper_example")]
+
+norm_option = click.option("--norm", type=click.Choice(NORMS), default="fro", show_default=True)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+def show(result: Any) -> None:
+    """Keep a result to print, which happens once the status line is gone."""
+    click.get_current_context().meta["result"] = result
+
+
+def reporting(command: Command) -> Command:
+    """Add ``--json`` and the status line, and turn errors into messages and exit statuses."""
+
+    @json_option
+    @functools.wraps(command)
+    def run(as_json: bool, **options: Any) -> NoReturn:
+        context, failure = click.get_current_context(), None
+        try:
+            with _progress.showing(sys.stderr.isatty()):
+                status = command(**options) or 0
+        except InfeasibleError as error:
+            status, context.meta["result"] = NEGATIVE, error.report
+        except CertificateError as error:
+            status, failure = NEGATIVE, f"not verified: {error}"
+        except InputError as error:
+            status, failure = BAD_INPUT, str(error)
+        except MemoryError:
+            status, failure = BAD_INPUT, "the problem does not fit in this machine's memory"
+        except ConvergenceError as error:
+            status, failure = NO_CONVERGENCE, str(error)
+        _print(context.meta.get("result"), context.meta.get("source"), failure, as_json)
+        context.exit(status)
+
+    return run
+
+
+def taking_a_problem(command: Command) -> Command:
+    """Replace the files and the options that describe a problem by the ``problem`` itself."""
+
+    @functools.wraps(command)
+    def run(files: tuple[str, ...], example: str | None, margin: str, **options: Any) -> Any:
+        roles = {name: options.pop(f"role_{name}") for name in _ROLES}
+        if options.pop("no_mass"):
+            if roles["E"]:
+                raise InputError("give --E or --no-E, not both")
+            roles["E"] = False
+        named = [name for name in roles.values() if name]
+        for path in (*files, *named, *(name.rpartition(":")[0] for name in named)):
+            _require_distinct(path, options.get("output"))
+        _progress.report("reading the problem")
+        problem = _problem(files, example, margin, roles)
+        click.get_current_context().meta["source"] = problem.source
+        return command(problem=problem, **options)
+
+    decorators = [
+        click.argument("files", nargs=-1),
+        click.option(
+            "--example",
+            metavar="NAME",
+            help=f"In place of files: {', '.join(_EXAMPLES)}. With arguments: heat:mesh=100.",
+        ),
+        click.option(
+            "--margin", default="0", metavar="δ", help="Ask for an abscissa of at most −δ."
+        ),
+        *(
+            click.option(f"--{name}", f"role_{name}", metavar="NAME", help=text)
+            for name, text in _ROLES.items()
+        ),
+        click.option("--no-E", "no_mass", is_flag=True, help="Ignore a file's E."),
+    ]
+    return functools.reduce(lambda inner, decorate: decorate(inner), reversed(decorators), run)
+
+
+def example_problem(text: str, margin: str = "0") -> Problem:
+    name, _, listed = text.partition(":")
+    if paper := re.fullmatch(r"(?:paper[-_]?(?:example[-_]?)?)?([12]?)", text or "?"):
+        return gallery.paper_example(int(paper[1] or 1), margin=margin)
+    if (name := name.replace("-", "_")) not in gallery.__all__:
+        raise InputError(f"there is no example {text!r}; there are {', '.join(_EXAMPLES)}")
+    build = getattr(gallery, name)
+    known = [argument for argument in inspect.signature(build).parameters if argument != "margin"]
+    arguments = {}
+    for key, _, value in (item.partition("=") for item in listed.split(",") if item):
+        if key not in known:
+            raise InputError(f"{name} takes {', '.join(known) or 'nothing'}, not {key!r}")
+        try:
+            arguments[key] = int(value) if value.isdigit() else float(value)
+        except ValueError:
+            raise InputError(f"{key} must be a number, not {value!r}") from None
+    return build(**arguments, margin=margin)
+
+
+def require_folder(path: str | None) -> None:
+    """Refuse before a long run what could not be saved after it."""
+    if path is not None and not os.path.isdir(os.path.dirname(path) or "."):
+        raise InputError(f"cannot write {path}: its folder does not exist")
+
+
+def _problem(files: tuple[str, ...], example: str | None, margin: str, roles: Any) -> Problem:
+    given = files or any(name is not None for name in roles.values())
+    if example is None:
+        if not given:
+            raise InputError("name the files that hold A and B, or try --example paper1")
+        return load(*files, margin=margin, **roles)
+    if given:
+        raise InputError("give files or --example, not both")
+    return example_problem(example, margin)
+
+
+def _require_distinct(source: str, output: str | None) -> None:
+    both_exist = output and os.path.exists(output) and os.path.exists(source)
+    if output and both_exist and os.path.samefile(source, output):
+        raise InputError(f"{output} is an input, and would be overwritten; choose another name")
+
+
+def _print(result: Any, source: str | None, failure: str | None, as_json: bool) -> None:
+    if as_json:
+        fields = {} if result is None else result.to_dict()
+        fields |= {key: text for key, text in (("source", source), ("error", failure)) if text}
+        click.echo(json.dumps(fields, allow_nan=False))
+    elif result is not None:
+        click.echo(f"Problem: {source}\n{result}" if source else str(result))
+    if failure:
+        click.echo(f"Error: {failure}", err=True)

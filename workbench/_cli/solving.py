@@ -1,0 +1,95 @@
+"""The commands that work in floating point."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import workbench as wb
+from workbench._cli.common import (
+    NEGATIVE,
+    NO_CONVERGENCE,
+    norm_option,
+    reporting,
+    show,
+    taking_a_problem,
+)
+from workbench._files import require_writable
+from workbench._options import METHODS, checked_options
+from workbench._solvers.gl import INNER_STEPS, OUTER_STEPS
+from workbench._solvers.lmi import FORMULATIONS
+
+_m_option = click.option("-m", type=int, help="GL: how many eigenvalues enter the functional.")
+_digits_option = click.option("--digits", type=int, help="Compute and prove this many digits.")
+_solver_option = click.option("--solver", metavar="NAME", help="LMI: a CVXPY solver.")
+
+
+def _choice(name: str, choices: tuple[str, ...], text: str) -> Any:
+    return click.option(
+        name, type=click.Choice(choices), default=choices[0], show_default=True, help=text
+    )
+
+
+@click.command()
+@reporting
+@taking_a_problem
+@click.option("--exact", is_flag=True, help="Decide on the exact entries, with no tolerance.")
+def check(problem: wb.Problem, exact: bool) -> int:
+    """Can any feedback meet the margin? If not, why not, and what would help."""
+    show(report := wb.feasibility(problem, exact=exact))
+    return NEGATIVE if report.status == "infeasible" else 0
+
+
+@click.command()
+@reporting
+@taking_a_problem
+@norm_option
+@_choice("--method", METHODS, "auto is dual, on a subspace if large; or lmi with --C.")
+@_m_option
+@_digits_option
+@_solver_option
+@_choice("--formulation", FORMULATIONS, "LMI: how the norm enters.")
+@_choice("--inner", INNER_STEPS, "GL: the inner step.")
+@_choice("--outer", OUTER_STEPS, "GL: the outer Newton step.")
+@click.option("-o", "--output", metavar="FILE", help="Write K, in the format of the extension.")
+def solve(problem: wb.Problem, output: str | None, **options: Any) -> None:
+    """Find the least feedback K."""
+    digits = checked_options(problem, **options).digits
+    if output is not None:
+        require_writable(output, digits)
+    show(solution := wb.solve(problem, **options))
+    if output is not None:
+        # Two guard digits, so that rounding leaves the promised ones intact.
+        wb.write_matrix(output, solution.K, digits=digits and digits + 2)
+
+
+@click.command()
+@reporting
+@taking_a_problem
+@norm_option
+@click.option(
+    "--method",
+    "methods",
+    multiple=True,
+    type=click.Choice(METHODS),
+    help="Repeat to choose several.",
+)
+@_m_option
+@_digits_option
+@_solver_option
+def compare(problem: wb.Problem, methods: tuple[str, ...], **options: Any) -> int:
+    """Solve with every method that applies, side by side."""
+    show(comparison := wb.compare(problem, methods=methods or None, **options))
+    return 0 if any(row.solution for row in comparison) else NO_CONVERGENCE
+
+
+@click.command()
+@reporting
+@taking_a_problem
+@norm_option
+@click.option("--margins", metavar="LIST", help="Separated by commas. Default: the whole range.")
+@click.option("--points", type=int, default=25, show_default=True)
+def sweep(problem: wb.Problem, norm: str, margins: str | None, points: int) -> None:
+    """The least norm against the margin."""
+    show(wb.sweep(problem, None if margins is None else margins.split(","), norm, points=points))

@@ -1,0 +1,1 @@
+"""Large problems: factorisations, inertia and subspaces in place of eigendecompositions."""

@@ -1,0 +1,111 @@
+"""Solving with a sparse symmetric matrix, and counting its negative eigenvalues.
+
+A count from Sylvester's law of inertia sees every copy of a repeated eigenvalue, which Lanczos does
+not. Low-rank terms and constraints enter as a border, through a small Schur complement.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse
+
+from workbench._arithmetic import sym
+from workbench._definite import symmetric_factor
+from workbench._matrix import Array
+
+# A count is trusted only if elimination made no term this much larger than the matrix.
+_MAX_GROWTH = 1e3
+_MAX_REPAIRED_PIVOTS = 64
+
+
+@dataclass(frozen=True)
+class Border:
+    """Stands for [[F, U], [Uᵀ, D]], which has ``negatives`` more of them than what it models."""
+
+    U: Array
+    D: Array
+    negatives: int
+
+    @classmethod
+    def empty(cls, n: int) -> Border:
+        return cls(np.zeros((n, 0)), np.zeros((0, 0)), 0)
+
+    @classmethod
+    def constraint(cls, Q: Array) -> Border:
+        """F on ker Qᵀ, for Q of full column rank."""
+        return cls(Q, np.zeros((Q.shape[1],) * 2), Q.shape[1])
+
+    @classmethod
+    def feedback(cls, Q: Array, K: Array) -> Border:
+        """F + Sym(QK)."""
+        q, balance = len(K), np.sqrt(np.linalg.norm(K)) or 1.0
+        swap = np.kron([[0.0, -2.0], [-2.0, 0.0]], np.eye(q))
+        return cls(np.hstack([Q * balance, K.T / balance]), swap, q)
+
+    def joined(self, other: Border) -> Border:
+        D = scipy.linalg.block_diag(self.D, other.D)
+        return Border(np.hstack([self.U, other.U]), D, self.negatives + other.negatives)
+
+
+class Factored:
+    """F, once factored. Use :func:`factored`."""
+
+    def __init__(self, factor: scipy.sparse.linalg.SuperLU, negatives: int, border: Border) -> None:
+        self._factor, self._own_negatives, self._border = factor, negatives, border
+        U, D = border.U, border.D
+        self._U, self._Y, self._values = U, U, np.zeros(0)
+        if D.size:
+            self._prepare_schur_complement(U, D)
+        self.negatives = negatives + int((self._values < 0).sum()) - border.negatives
+
+    def bordered(self, border: Border) -> Factored:
+        return Factored(self._factor, self._own_negatives, self._border.joined(border))
+
+    def solve(self, R: Array) -> Array:
+        X = self._factor.solve(R)
+        if not len(self._values):
+            return X
+        return X + self._Y @ (self._U.T @ X / self._values[:, None])
+
+    def _prepare_schur_complement(self, U: Array, D: Array) -> None:
+        """Change the border's basis until its Schur complement D − UᵀF⁻¹U is diagonal."""
+        # Where F is nearly singular, one huge term swamps the others. The first change confines
+        # it to one column, and solving again recovers them.
+        for _ in range(2):
+            Y = self._factor.solve(U)
+            schur = sym(D - U.T @ Y)
+            scale = 1 / np.sqrt(abs(schur).max(axis=0) + np.finfo(float).tiny)
+            values, vectors = np.linalg.eigh(schur * scale * scale[:, None])
+            change = vectors * scale[:, None]
+            U, D, Y = U @ change, change.T @ D @ change, Y @ change
+        self._U, self._Y = U, Y
+        self._values = np.where(values == 0, -np.finfo(float).eps, values)
+
+
+def factored(F: Array) -> Factored | None:
+    """None where elimination without pivoting is unstable, as it is far inside the spectrum."""
+    n, size = F.shape[0], abs(F).max() or 1.0
+    repaired = np.zeros(n, dtype=bool)
+    for _ in range(4):
+        # A small pivot is raised to a safe size, and a border takes the addition away again.
+        result = symmetric_factor(
+            F + scipy.sparse.diags_array(2 * size * repaired) if repaired.any() else F
+        )
+        if result is None:
+            return None
+        factor, pivots, growth = result
+        unstable = growth > _MAX_GROWTH * size
+        if not unstable.any():
+            rows = np.flatnonzero(repaired)
+            U = np.zeros((n, len(rows)))
+            U[rows, np.arange(len(rows))] = 1
+            border = Border(U, np.eye(len(rows)) / (2 * size), 0)
+            return Factored(factor, int((pivots < 0).sum()), border)
+        repaired |= unstable & (abs(pivots) < size)
+        if repaired.sum() > _MAX_REPAIRED_PIVOTS:
+            break
+        del result, factor
+    return None

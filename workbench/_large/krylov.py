@@ -1,0 +1,131 @@
+"""The dual solver on a rational Krylov space of S and B.
+
+On a subspace that contains range(B), the least norm is a lower bound that grows with the subspace.
+The minimiser is made of the vectors (σI − S)⁻¹B with σ an eigenvalue of KB/2, so shift-and-invert
+steps from B reach it quickly, however fine the mesh.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from workbench import _progress
+from workbench._arithmetic import DOUBLES, frobenius, sym
+from workbench._large.basis import Basis
+from workbench._matrix import Array
+from workbench._memory import memory_budget
+from workbench._plant import Pair, Plant
+from workbench._reduction import Reduction, reduce
+from workbench._solvers.candidate import Candidate, Step
+from workbench._spectrum import Spectrum
+
+_MAX_STEPS = 80
+_STEPS_PER_POLE = 4
+# The norm and the constraint are right to the square of the change in K.
+_SETTLED = 1e-8
+
+
+class Krylov:
+    """Keeps its subspace, which serves every margin of the same plant."""
+
+    def __init__(self, plant: Plant, range_basis: Array) -> None:
+        self._basis = Basis(len(plant.B), [plant.H, plant.M])
+        self._block = self._basis.extend(range_basis)
+        self._B = self._basis.V.T @ plant.B
+        n, q = plant.B.shape
+        self._limit = min(n / 3 if not plant.is_sparse else n, memory_budget() / (16 * n), 2000) - q
+        self._first_block = self._block
+
+    def solve(self, spectrum: Spectrum, solver: Callable[[Reduction], Candidate]) -> Candidate:
+        plant, basis = spectrum.plant, self._basis
+        if plant.M is not None:
+            # With a metric, S changes with the margin by more than a shift, and so does the space.
+            self._block = self._first_block
+        poles = _Poles(spectrum)
+        found = self._solve_projected(plant, solver)
+        history: list[Step] = []
+        changes: list[float] = []
+        for _ in range(_MAX_STEPS):
+            if found.failure or basis.size > self._limit:
+                break
+            _progress.report(f"enlarging the subspace, now of dimension {basis.size}")
+            block = basis.extend(poles.apply(self._block, found.K @ self._padded(self._B), changes))
+            self._block = block if block.size else self._block
+            before, found = found, self._solve_projected(plant, solver)
+            history += found.history[-1:]
+            changes.append(self._change(plant, before.K, found.K))
+            if (changes[-1] <= _SETTLED or not block.size) and not found.failure:
+                return self._lifted(found, history)
+        failure = found.failure or f"the subspace grew to dimension {basis.size} without settling"
+        return replace(self._lifted(found, history), failure=failure)
+
+    def _pair(self, plant: Plant) -> Pair:
+        H, M = self._basis.projected
+        return replace(plant.pair, S=H + M * plant.margin, B=self._padded(self._B))
+
+    def _padded(self, X: Array) -> Array:
+        return np.vstack([X, np.zeros((self._basis.size - len(X), X.shape[1]))])
+
+    def _solve_projected(self, plant: Plant, solver: Callable[[Reduction], Candidate]) -> Candidate:
+        reduction = reduce(self._pair(plant))
+        if reduction.status in ("feasible", "borderline"):
+            return solver(reduction)
+        failure = "the problem is infeasible" if reduction.status == "infeasible" else None
+        return Candidate(reduction.pair.B.T * 0, failure=failure)
+
+    def _change(self, plant: Plant, before: Array, K: Array) -> float:
+        """How far the K of the last subspace is from serving this one."""
+        if not K.any():
+            return np.inf
+        before, pair = self._padded(before.T).T, self._pair(plant)
+        moved = frobenius(K - before) / frobenius(K)
+        # A spectral minimiser is not unique and may wander, so feasibility counts as well.
+        excess = DOUBLES.largest_eigenvalue(pair.S - sym(pair.B @ before))
+        rounding = 4 * DOUBLES.eps * (frobenius(pair.S) + frobenius(pair.B @ K))
+        return float(moved / 100 if excess <= rounding else moved)
+
+    def _lifted(self, found: Candidate, history: list[Step]) -> Candidate:
+        V = self._basis.V
+        return Candidate(found.K @ V.T, [V @ dual for dual in found.duals], history)
+
+
+class _Poles:
+    """Applies a resolvent, and moves its pole when convergence is slow."""
+
+    def __init__(self, spectrum: Spectrum) -> None:
+        self._spectrum = spectrum
+        self._used: list[float] = []
+        self._steps = 0
+        # A sparse plant has been factored at zero already, for its status and for the check.
+        self._solve = spectrum.resolvent(0) if spectrum.plant.is_sparse else None
+
+    def apply(self, block: Array, KB: Array, changes: list[float]) -> Array:
+        self._steps += 1
+        if self._solve is None:
+            due = self._steps > 2
+        else:
+            slow = len(changes) > 3 and not changes[-1] < 3e-2 * changes[-4]
+            due = self._steps > _STEPS_PER_POLE and slow
+        if due and (pole := self._next_pole(KB)):
+            self._used.append(pole)
+            self._solve = None
+            self._solve, self._steps = self._spectrum.resolvent(pole), 1
+        return self._spectrum.plant.pair.S @ block if self._solve is None else self._solve(block)
+
+    def _next_pole(self, KB: Array) -> float | None:
+        wanted = abs(np.linalg.eigvals(KB)) / 2
+        if not wanted.any():
+            # The subspace has not met a growing direction yet: aim at the fastest one.
+            plant = self._spectrum.plant
+            top = self._spectrum.largest(plant.pair.S, None, plant.B.T * 0)
+            wanted = np.array([1.01 * top])
+        wanted = wanted[wanted > max(1e-6 * wanted.max(), 0)]
+        if not wanted.size:
+            return None
+        if not self._used:
+            return float(np.sqrt(wanted.max() * np.median(wanted)))
+        distances = abs(np.log(wanted[:, None] / self._used)).min(axis=1)
+        return float(wanted[distances.argmax()]) if distances.max() > np.log(2) else None

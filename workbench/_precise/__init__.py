@@ -1,0 +1,1 @@
+"""Beyond double precision: exact decisions, refinement, and proofs of digits."""

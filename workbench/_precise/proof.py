@@ -1,0 +1,151 @@
+"""From an accurate candidate to rational witnesses and the bounds that they prove."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import Any
+
+import flint
+import numpy as np
+
+from workbench import _fixed_point as fixed
+from workbench._arithmetic import frobenius, log10
+from workbench._matrix import Array
+from workbench._multiprecision import Multiprecision
+from workbench._plant import complex_parts
+from workbench._precise import exact as rationals
+from workbench._precise.decision import Decision
+from workbench._precise.exact import Rational, inner, power_of_two
+from workbench._solvers.candidate import Candidate
+
+# The bounds are written with this many digits beyond those claimed.
+_EXTRA_DIGITS = 4
+
+
+@dataclass(frozen=True)
+class Proof:
+    """What a certificate states, not yet checked."""
+
+    K: Rational
+    V: Rational | None
+    lower: Decimal
+    upper: Decimal
+    distance: Decimal | None
+
+    @property
+    def digits(self) -> float:
+        """How many digits the bounds share: the relative width is under 10 to minus this."""
+        if self.lower == self.upper or not self.lower:
+            return float("inf") if not self.upper else 0
+        coarse = _context(3, ROUND_CEILING)
+        width = coarse.divide(coarse.subtract(self.upper, self.lower), self.lower)
+        return max(-width.adjusted() - 1, 0)
+
+
+def zero_proof(decision: Decision, norm: str) -> Proof:
+    B, zero = decision.exact.B, Decimal(0)
+    return Proof(
+        flint.fmpq_mat(B.ncols(), B.nrows()), None, zero, zero, zero if norm == "fro" else None
+    )
+
+
+def prove(
+    decision: Decision, candidate: Candidate, arithmetic: Multiprecision, norm: str, digits: int
+) -> Proof | None:
+    """``candidate`` is in the units of the decision's plant. None if it gives no lower bound."""
+    exact = decision.exact
+    K = _feasible_feedback(decision, candidate.K, arithmetic, digits)
+    duals = [_decimals(V, arithmetic) for V in candidate.duals if V.any()]
+    copies = exact.copies if norm == "fro" else 1
+    bounds = [_squared_bound(decision, V) / copies for V in duals]
+    if not any(bounds):
+        return None
+    places = digits + _EXTRA_DIGITS
+    lower = _root(max(bounds), places, ROUND_FLOOR)
+    if norm == "fro":
+        squared = inner(K, K) / copies
+        upper = _root(squared, places, ROUND_CEILING)
+        excess = squared - flint.fmpq(*lower.as_integer_ratio()) ** 2
+        distance = _root(max(excess, flint.fmpq(0)), 2, ROUND_CEILING)
+    else:
+        largest = arithmetic.largest_eigenvalue(
+            arithmetic.array(fixed.from_flint(K * K.transpose()))
+        )
+        # The checker proves a strict inequality, so leave it a little room.
+        largest *= 1 + arithmetic.context.mpf(10) ** -(places + 4)
+        upper = _root(
+            flint.fmpq(int(largest.man)) * power_of_two(largest.exp), places, ROUND_CEILING
+        )
+        distance = None
+    return Proof(K, duals[bounds.index(max(bounds))], lower, upper, distance)
+
+
+def infeasibility_witness(decision: Decision) -> Rational:
+    """The fastest growing direction of ker Bᵀ, rounded and then projected on it exactly."""
+    reduction = decision.reduction
+    arithmetic = Multiprecision(reduction.pair.arithmetic.digits)
+    fastest = [int(np.argmax(-reduction.d / reduction.slack))]
+    x = _decimals(arithmetic.array(reduction.kernel_basis(fastest)), arithmetic)
+    if reduction.range.rank:
+        B = rationals.columns(decision.exact.B, reduction.range.independent)
+        x -= B * (B.transpose() * B).solve(B.transpose() * x)
+    return flint.fmpq_mat(x.numer_denom()[0])
+
+
+def _feasible_feedback(
+    decision: Decision, K: Array, arithmetic: Multiprecision, digits: int
+) -> Rational:
+    """K + τBᵀ: the closed loop loses τBBᵀ, which is definite wherever it was zero."""
+    exact, context = decision.exact, arithmetic.context
+    level, _, inputs = exact.exponents
+    B = arithmetic.array(fixed.from_flint(exact.B))
+    K = K * context.ldexp(1, level - inputs)
+    push = context.mpf(10) ** -(digits + _EXTRA_DIGITS + 1) * frobenius(K) / frobenius(B)
+    rounded = _decimals(K + B.T * push, arithmetic)
+    if decision.kernel is not None:
+        rounded = _vanishing_on_kernel(decision, rounded)
+    if exact.copies == 1:
+        return rounded
+    real, imaginary = complex_parts(fixed.from_flint(rounded))
+    return rationals.matrix(np.block([[real, -imaginary], [imaginary, real]]))
+
+
+def _vanishing_on_kernel(decision: Decision, K: Rational) -> Rational:
+    """K, corrected so that BKN = 2SN holds exactly."""
+    exact, N, independent = decision.exact, decision.kernel, decision.reduction.range.independent
+    assert N is not None
+    B = rationals.columns(exact.B, independent)
+    gains = (B.transpose() * B).solve(B.transpose() * (2 * exact.S * N - exact.B * (K * N)))
+    placed = rationals.columns(rationals.identity(K.nrows()), independent)
+    return K + placed * gains * (N.transpose() * N).solve(N.transpose())
+
+
+def _squared_bound(decision: Decision, V: Rational) -> flint.fmpq:
+    value = inner(V, decision.exact.S * V)
+    image = decision.exact.B.transpose() * V * V.transpose()
+    return value**2 / inner(image, image) if value > 0 and image else flint.fmpq(0)
+
+
+def _decimals(X: Array, arithmetic: Multiprecision) -> Rational:
+    """X rounded to the arithmetic's decimal digits, relative to its largest entry."""
+    places = arithmetic.digits - int(log10(abs(X).max())) if X.any() else 0
+    integers, exponent = arithmetic.to_integers(X)
+    scale = power_of_two(exponent) * flint.fmpq(10) ** places
+    nearest = (integers * (2 * scale.p) + scale.q) // (2 * scale.q)
+    return flint.fmpq_mat(fixed.to_flint(nearest)) / flint.fmpq(10) ** places
+
+
+def _context(digits: int, rounding: str) -> Context:
+    return Context(prec=digits, rounding=rounding, Emin=-(10**9), Emax=10**9)
+
+
+def _root(square: Any, digits: int, rounding: str) -> Decimal:
+    """√square to that many significant digits, rounded down or up."""
+    if not square:
+        return Decimal(0)
+    places = digits + 2 - int((square.p.bit_length() - square.q.bit_length()) * 0.150515)
+    scaled = square * flint.fmpq(100) ** places
+    root = scaled.floor().isqrt()
+    root += rounding == ROUND_CEILING and root * root != scaled
+    return _context(digits, rounding).scaleb(Decimal(int(root)), -places)

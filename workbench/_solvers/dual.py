@@ -1,0 +1,60 @@
+"""The least Frobenius norm, through the q×q dual."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from workbench import _progress
+from workbench._arithmetic import DOUBLES, frobenius
+from workbench._matrix import Array
+from workbench._memory import require_memory
+from workbench._reduction import Reduction
+from workbench._solvers.candidate import Candidate, Step, with_deflation
+from workbench._solvers.secular import Iterate, maximise, secular_of
+
+# The dual squares the condition number of B. Where doubles fail for that, more digits succeed;
+# they are used if one Newton step takes at most this many operations.
+_RESCUE_DIGITS = (40, 100)
+_RESCUE_OPERATIONS = 1e6
+
+
+class DualSolver:
+    """Remembers its last W, from which a nearby problem takes a few Newton steps."""
+
+    def __init__(self) -> None:
+        self._W: Array | None = None
+
+    def __call__(self, reduction: Reduction) -> Candidate:
+        return with_deflation(reduction, self._solve_strict)
+
+    def _solve_strict(self, reduction: Reduction) -> Candidate:
+        arithmetic, q = reduction.pair.arithmetic, reduction.range.rank
+        require_memory(6 * q**3, f"the dual with {q:,} independent inputs", "use fewer inputs")
+        _progress.report(f"solving the {q}×{q} dual")
+        start = self._W if self._W is not None and len(self._W) == q else None
+        path = maximise(secular_of(reduction), start)
+        if arithmetic is DOUBLES and q**3 * len(reduction.d) + q**6 / 24 <= _RESCUE_OPERATIONS:
+            path = _rescued(reduction, path)
+        best = path[-1]
+        self._W = arithmetic.array(best.W)
+        F, w = best.rotated_F[best.w > 0].T, best.w[best.w > 0]
+        V = _to_states(reduction, arithmetic.array(F * np.sqrt(w)))
+        K = _to_states(reduction, arithmetic.array(best.secular.inputs @ best.gain).T).T
+        norms = arithmetic.array([frobenius(iterate.gain) for iterate in path])
+        return Candidate(K, [V], [Step(norm) for norm in norms])
+
+
+def _rescued(reduction: Reduction, path: list[Iterate]) -> list[Iterate]:
+    for digits in _RESCUE_DIGITS:
+        if path[-1].error <= 1e-14 and (path[-1].is_solution or path[-1].error <= 1e-30):
+            break
+        from workbench._multiprecision import Multiprecision
+
+        path = maximise(secular_of(reduction, Multiprecision(digits)))
+    return path
+
+
+def _to_states(reduction: Reduction, X: Array) -> Array:
+    """[Q₁, Q₂]·X."""
+    q = reduction.range.rank
+    return reduction.range.apply(np.vstack([X[:q], reduction.rotation @ X[q:]]))

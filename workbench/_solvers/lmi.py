@@ -1,0 +1,132 @@
+"""The linear matrix inequality, handed to a general solver through CVXPY."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from workbench import _progress
+from workbench._arithmetic import DOUBLES, frobenius, sym
+from workbench._errors import InputError
+from workbench._matrix import Array
+from workbench._memory import require_memory
+from workbench._plant import Pair
+from workbench._solvers.candidate import Candidate, Step, lifted
+
+FORMULATIONS = ("compact", "paper")
+
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "CLARABEL": {"tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11, "tol_feas": 1e-11},
+    "SCS": {"eps_abs": 1e-10, "eps_rel": 1e-10, "max_iters": 50_000},
+    "CVXOPT": {"abstol": 1e-8, "reltol": 1e-8, "feastol": 1e-8},
+}
+# Clarabel's time grows as the sixth power of the order of a block, and SCS's as the third.
+_CLARABEL_ORDER = 50
+
+
+def choose_solver(
+    n: int, shape: tuple[int, int], norm: str, formulation: str, solver: str | None
+) -> str:
+    """The solver for a K of this shape, once it is known to be there and to fit in memory."""
+    q, p = shape
+    orders = [n]
+    if norm == "2" or formulation == "paper":
+        orders.append(q + p if norm == "2" else q * p + 1)
+    name = (solver or ("CLARABEL" if max(orders) <= _CLARABEL_ORDER else "SCS")).upper()
+    entries = [order * (order + 1) / 2 for order in orders]
+    # Measured peaks, rounded up: the modelling layer, then the solver's own linear system.
+    doubles = 60 * (n * n * q + sum(entries)) + (4 * (q * p) ** 2)
+    if p != n:
+        doubles += 30 * n * n * q * p
+    if name == "CLARABEL":
+        doubles += 8 * sum(count**2 for count in entries)
+    elif name != "SCS":
+        doubles += 6 * sum(entries) * q * p
+    advice = 'use method="dual", which needs no LMI' + ', or solver="SCS"' * (name != "SCS")
+    require_memory(doubles, f"an LMI of order {max(orders):,} in {name}", advice)
+    import cvxpy
+
+    if name not in cvxpy.installed_solvers():
+        installed = ", ".join(cvxpy.installed_solvers())
+        raise InputError(f"the solver {name} is not installed; CVXPY has {installed}")
+    return name
+
+
+def solve_lmi(
+    pair: Pair, C: Array | None, neutral: Array, norm: str, formulation: str, solver: str
+) -> Candidate:
+    """``neutral`` has orthonormal columns on which every feasible closed loop vanishes."""
+    import cvxpy
+
+    _progress.report(f"solving the LMI with {solver}")
+    values, vectors = np.linalg.eigh(pair.S)
+    # In the eigenbasis, a diagonal congruence keeps large negative eigenvalues from hiding the
+    # small positive ones, and K is measured in units of a lower bound for its norm.
+    scaling = 1 / np.sqrt(abs(values) + values[-1])
+    top = vectors[:, values > 0] * values[values > 0]
+    sensed = vectors[:, values > 0] if C is None else C @ vectors[:, values > 0]
+    unit = frobenius(top) ** 2 / frobenius(pair.B.T @ top @ sensed.T)
+    S = np.diag(values * scaling**2)
+    B = vectors.T @ pair.B * scaling[:, None] * unit
+    K = cvxpy.Variable((B.shape[1], len(S) if C is None else len(C)))
+    BK = B @ K @ (np.diag(scaling) if C is None else C @ vectors * scaling)
+    loop = S - (BK + BK.T) / 2
+
+    # Without an interior no solver is accurate, so state what is forced as an equation.
+    N = np.linalg.qr(vectors.T @ neutral / scaling[:, None])[0]
+    forced = [loop @ N == 0] if N.size else []
+    dissipating = loop - N @ N.T << 0
+    objective, norm_blocks = _objective(K, norm, formulation)
+    program = cvxpy.Problem(cvxpy.Minimize(objective), [dissipating, *forced, *norm_blocks])
+    result = _run(program, solver)
+    if isinstance(result, str):
+        return Candidate(np.zeros(K.shape), failure=f"{solver} {result}")
+
+    gain = result.primal_vars[K.id] * unit
+    gain = gain @ vectors.T if C is None else gain
+    weights, basis = np.linalg.eigh(sym(result.dual_vars[dissipating.id]))
+    back = vectors * scaling
+    duals = [back @ (basis * np.sqrt(np.maximum(weights, 0)))]
+    if forced:
+        Y = np.reshape(result.dual_vars[forced[0].id], N.shape, order="F") / 2
+        size = frobenius(back @ N)
+        duals = lifted(duals, back @ N / size, back @ Y * size, DOUBLES)
+    candidate = Candidate(gain, duals)
+    return replace(candidate, history=[Step(np.linalg.norm(gain, "fro" if norm == "fro" else 2))])
+
+
+def _objective(K: Any, norm: str, formulation: str) -> tuple[Any, list[Any]]:
+    import cvxpy
+
+    if formulation == "compact":
+        return (cvxpy.sum_squares(K) if norm == "fro" else cvxpy.sigma_max(K)), []
+    (q, p), gamma = K.shape, cvxpy.Variable()
+    if norm == "2":
+        block = [[gamma * np.eye(q), K], [K.T, gamma * np.eye(p)]]
+    else:
+        column = cvxpy.reshape(K, (q * p, 1), order="F")
+        block = [[np.eye(q * p), column], [column.T, cvxpy.reshape(gamma, (1, 1), order="F")]]
+    return gamma, [cvxpy.bmat(block) >> 0]
+
+
+def _run(program: Any, solver: str) -> Any:
+    """The solver's result, or what went wrong.
+
+    ``program.solve`` would warn of an inaccurate result, where our check measures it instead.
+    """
+    import cvxpy
+
+    options = dict(_OPTIONS.get(solver, {}))
+    try:
+        data, chain, inverse = program.get_problem_data(solver, solver_opts=options)
+    except cvxpy.SolverError:
+        raise InputError(f"the solver {solver} does not take semidefinite programs") from None
+    try:
+        result = chain.invert(chain.solve_via_data(program, data, solver_opts=options), inverse)
+    except (cvxpy.SolverError, ArithmeticError) as error:
+        return f"failed: {error}"
+    if result.status not in cvxpy.settings.SOLUTION_PRESENT:
+        return f"ended with the status {result.status!r}"
+    return result

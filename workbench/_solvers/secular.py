@@ -1,0 +1,226 @@
+"""The matrix secular equation: maximise a smooth, strongly concave g(W) over q×q matrices W ⪰ 0.
+
+    yⱼ = (dⱼI + W/2)⁻¹cⱼ,    g(W) = ⟨W, T⟩ − ½tr(WGW) + Σ cⱼᵀWyⱼ,    max g = ½‖K*‖²_F
+
+An interior-point iteration finds the neighbourhood of the maximum, and a semismooth Newton
+iteration finishes. Strong concavity makes the latter converge quadratically even where strict
+complementarity fails.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from workbench._arithmetic import Arithmetic, Scalar, frobenius, inner, sym
+from workbench._matrix import Array
+from workbench._reduction import Reduction, square_factor
+from workbench._solvers.rowwise import RowwiseSystem, apply_rows
+
+_FIRST_FINISH_AT = 1e-5
+_ACCEPTED_ROUNDINGS = 64
+
+
+@dataclass(frozen=True)
+class Secular:
+    """B acts as Q₁L on the inputs ``inputs``; T, G and C = [cⱼ] are S and I seen through L⁻¹."""
+
+    L: Array
+    L_inverse: Array
+    inputs: Array
+    T: Array
+    G: Array
+    C: Array
+    d: Array
+    size: Scalar
+    arithmetic: Arithmetic
+
+    def at(self, X: Array) -> Iterate:
+        """The iterate whose W is the positive part of X."""
+        values, Q = self.arithmetic.eigh(X)
+        return Iterate(self, Q, (values + abs(values)) / 2, (abs(values) - values) / 2)
+
+
+def secular_of(reduction: Reduction, arithmetic: Arithmetic | None = None) -> Secular:
+    arithmetic = arithmetic or reduction.pair.arithmetic
+    R, corner, coupling, d = (
+        arithmetic.array(X)
+        for X in (reduction.range.R, reduction.corner, reduction.coupling, reduction.d)
+    )
+    L, inputs = square_factor(R, arithmetic)
+    inverse = arithmetic.solve(L, arithmetic.eye(len(L)))
+    T, G = sym(inverse @ corner @ inverse.T), inverse @ inverse.T
+    return Secular(L, inverse, inputs, T, G, inverse @ coupling, d, reduction.pair.size, arithmetic)
+
+
+@dataclass(frozen=True)
+class Iterate:
+    """W = Q·diag(w)·Qᵀ. ``cut`` holds the magnitudes of the eigenvalues that were set to zero."""
+
+    secular: Secular
+    Q: Array
+    w: Array
+    cut: Array
+
+    @cached_property
+    def W(self) -> Array:
+        return (self.Q * self.w) @ self.Q.T
+
+    @cached_property
+    def _denominators(self) -> Array:
+        return self.secular.d + self.w[:, None] / 2
+
+    @cached_property
+    def rotated_Y(self) -> Array:
+        return self.Q.T @ self.secular.C / self._denominators
+
+    @cached_property
+    def gain(self) -> Array:
+        """K in the reduced coordinates: W·[L⁻ᵀ; Yᵀ]ᵀ."""
+        return (self.Q * self.w) @ self.rotated_F
+
+    @cached_property
+    def rotated_F(self) -> Array:
+        return np.hstack([self.Q.T @ self.secular.L_inverse, self.rotated_Y])
+
+    @cached_property
+    def gradient(self) -> Array:
+        secular, Y = self.secular, self.Q @ self.rotated_Y
+        return secular.T - sym(self.W @ secular.G) + (Y * secular.d) @ Y.T
+
+    def hessian_blocks(self) -> Array:
+        """Mᵢ such that −∇²g[Δ] = Sym(Δ ∘ M) in the eigenbasis of W."""
+        Y, G = self.rotated_Y, self.Q.T @ self.secular.G @ self.Q
+        return np.array(
+            [G + (Y * weights) @ Y.T for weights in self.secular.d / self._denominators]
+        )
+
+    @cached_property
+    def error(self) -> Scalar:
+        """The larger of the constraint's violation and the duality gap, as backward errors."""
+        secular, F = self.secular, self.rotated_F
+        # Near a borderline the Schur complement magnifies rounding errors on the kernel.
+        rounding, Y = secular.size * secular.arithmetic.eps, self.Q @ self.rotated_Y
+        excess = self.gradient - (Y * (secular.d * rounding / (secular.d + rounding))) @ Y.T
+        top = secular.arithmetic.largest_eigenvalue(secular.L @ excess @ secular.L.T)
+        violation = top / (secular.size + frobenius(abs(secular.L) @ abs(self.gain)))
+        scale = inner(self.gain, self.gain) + secular.size * inner(F * self.w[:, None], F)
+        return max(violation, abs(inner(self.W, self.gradient)) / scale if scale else 0)
+
+    @property
+    def is_solution(self) -> bool:
+        return bool(self.error <= _ACCEPTED_ROUNDINGS * self.secular.arithmetic.eps)
+
+
+def maximise(secular: Secular, start: Array | None = None) -> list[Iterate]:
+    """The iterates, with the best one last. ``start`` is the W of a nearby problem."""
+    if start is not None:
+        path = _finish(secular.at(secular.arithmetic.array(start)))
+        if path and path[-1].is_solution:
+            return path
+    path, attempts, finish_at = [], [], _FIRST_FINISH_AT
+    for iterate, progress in _interior_points(secular):
+        path.append(iterate)
+        if progress <= finish_at:
+            finish_at = progress / 100
+            finishing = _finish(iterate)
+            if finishing and finishing[-1].is_solution:
+                return path + finishing
+            attempts += finishing[-1:]
+    return [*path, min(path[-3:] + attempts, key=lambda iterate: iterate.error)]
+
+
+def _interior_points(secular: Secular) -> Iterator[tuple[Iterate, Scalar]]:
+    """Mehrotra's method for ∇g(W) + Z = 0, WZ = 0. Yields each W with its relative gap."""
+    arithmetic, q = secular.arithmetic, len(secular.G)
+    identity, everywhere = arithmetic.eye(q), np.ones((q, q), dtype=bool)
+    iterate = _first_iterate(secular)
+    Z = -iterate.gradient
+    for _ in range(100 + 2 * arithmetic.digits):
+        Q, w = iterate.Q, iterate.w
+        gradient, Z = Q.T @ iterate.gradient @ Q, sym(Q.T @ Z @ Q)
+        W = identity * w
+        gap = inner(W, Z)
+        residual = frobenius((gradient + Z) * np.sqrt(np.outer(w, w)))
+        progress = (gap + residual) / inner(iterate.gain, iterate.gain)
+        yield iterate, progress
+        z, Z_basis = arithmetic.eigh(Z)
+        if z[0] <= 0 or progress <= arithmetic.eps:
+            return
+        W_root, Z_root = identity / np.sqrt(w), Z_basis / np.sqrt(z)
+        system = RowwiseSystem(
+            iterate.hessian_blocks() + Z / w[:, None, None], everywhere, arithmetic
+        )
+
+        target, step = arithmetic.zeros(q, q), 0.0
+        for corrector in (False, True):
+            try:
+                dW = system.solve(gradient + target)
+            except np.linalg.LinAlgError:
+                return
+            dZ = target - Z - sym(dW @ Z / w[:, None])
+            shrinkage = max(
+                arithmetic.largest_eigenvalue(-root.T @ change @ root)
+                for root, change in ((W_root, dW), (Z_root, dZ))
+            )
+            step = 1 / max(shrinkage / 0.95, 1)
+            if not corrector:
+                centring = (inner(W + dW * step, Z + dZ * step) / gap) ** 2
+                # g is not quadratic: a gap that outruns the residual strands W at the boundary.
+                centring = min(max(centring, residual / gap / 10), 1)
+                target = identity * (centring * gap / q) / w - sym(dW @ dZ / w[:, None]) * step
+        iterate, Z = secular.at(Q @ (W + dW * step) @ Q.T), Q @ (Z + dZ * step) @ Q.T
+        if iterate.w[0] <= 0:
+            return
+
+
+def _first_iterate(secular: Secular) -> Iterate:
+    """A multiple of the identity that is large enough for K to be strictly dissipating."""
+    arithmetic, q = secular.arithmetic, len(secular.G)
+
+    def multiple(w: Scalar) -> Iterate:
+        return Iterate(secular, arithmetic.eye(q), arithmetic.zeros(q) + w, arithmetic.zeros(q))
+
+    w = 4 * secular.size
+    while w > secular.size * arithmetic.eps and arithmetic.is_below(multiple(w / 16).gradient, 0):
+        w /= 8
+    return multiple(w)
+
+
+def _finish(iterate: Iterate) -> list[Iterate]:
+    """Newton steps on W = (W + ∇g(W)/c)₊, for as long as they get shorter."""
+    secular = iterate.secular
+    arithmetic = secular.arithmetic
+    c = max(block.diagonal().max() for block in iterate.hessian_blocks())
+    iterate = secular.at(iterate.W + iterate.gradient / c)
+    path: list[Iterate] = []
+    shortest, setbacks = np.inf, 0
+    while setbacks < 3 and len(path) < 12 + arithmetic.digits.bit_length():
+        try:
+            following = _newton_step(iterate, c)
+        except np.linalg.LinAlgError:
+            break
+        length = frobenius(following.gain - iterate.gain)
+        settled = length <= arithmetic.eps**0.6 * frobenius(following.gain)
+        path.append(iterate := following)
+        if (settled or length > shortest / 2) and iterate.is_solution:
+            break
+        setbacks += bool(length > shortest / 2)
+        shortest = min(shortest, length)
+    return path
+
+
+def _newton_step(iterate: Iterate, c: Scalar) -> Iterate:
+    secular, Q, w = iterate.secular, iterate.Q, iterate.w
+    identity, active = secular.arithmetic.eye(len(w)), w > 0
+    hessian, gradient = iterate.hessian_blocks(), Q.T @ iterate.gradient @ Q
+    # Turning an active eigenvector towards an inactive one costs the ratio of Z's to W's value.
+    blocks = hessian.copy()
+    for i in np.flatnonzero(active):
+        blocks[i] += identity * (iterate.cut * (2 * c / w[i]))
+    dW = RowwiseSystem(blocks, active | active[:, None], secular.arithmetic).solve(gradient)
+    X = identity * w + dW + (gradient - apply_rows(hessian, dW)) / c
+    return secular.at(Q @ X @ Q.T)

@@ -1,0 +1,148 @@
+"""The least spectral norm, without a semidefinite solver.
+
+The least norm is γ = max xᵀSx / (‖Bᵀx‖‖x‖), and γ² = 4·max h(s) over s > 0, where
+
+    h(s) = λmax(H(s)),    H(s) = sT − s²G + Σ s/(dⱼ + s)·cⱼcⱼᵀ
+
+is q×q (s = γ/2t in the form λmax(2S, tBBᵀ + I/t)). At the maximiser x, with u = Bᵀx/‖Bᵀx‖, every
+optimal K has the singular triple (γ, u, x). Taking it out leaves a problem of the same kind with
+one input fewer, whose least norm is at most γ. So K is built one singular value at a time, each as
+small as the earlier ones allow.
+"""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workbench import _progress
+from workbench._arithmetic import Scalar, frobenius, sym
+from workbench._householder import range_of
+from workbench._matrix import Array
+from workbench._reduction import Reduction, reduce
+from workbench._solvers.candidate import Candidate, Step
+from workbench._solvers.secular import Secular, secular_of
+
+# Only an h that is flat for long stretches comes near this; there, any s does as well.
+_MAX_SPLITS = 600
+
+
+@dataclass(frozen=True)
+class _Sample:
+    s: Scalar
+    h: Scalar
+    slope: Scalar
+    u: Array
+    H: Array
+    derivative: Array
+
+
+def solve_spectral(reduction: Reduction, resolution: Scalar = 1e-13) -> Candidate:
+    """``resolution`` is the relative difference down to which local maxima of h are told apart."""
+    arithmetic = reduction.pair.arithmetic
+    K = reduction.pair.B.T * 0
+    inputs = arithmetic.eye(len(K))
+    duals: list[Array] = []
+    history: list[Step] = []
+    while reduction.range.rank:
+        _progress.report(f"singular value {len(history) + 1} of K")
+        pair, secular = reduction.pair, secular_of(reduction)
+        secular = replace(secular, d=np.where(reduction.d > reduction.slack, secular.d, 0))
+        best = _global_maximum(secular, resolution)
+        if best.h <= 0:
+            break
+        gamma, x = 2 * np.sqrt(best.h), _state(reduction, secular, best)
+        if not history:
+            duals = [x[:, None], *_borderline_duals(reduction, secular, best)]
+        history.append(Step(gamma))
+        u = secular.inputs @ best.u
+        K = K + np.outer(inputs @ u * gamma, x)
+        others = secular.inputs @ range_of(best.u[:, None], arithmetic).from_complement(
+            arithmetic.eye(len(best.u) - 1)
+        )
+        if not others.size:
+            break
+        # The closed loop vanishes on x, and no remaining input acts on it: push it out of the way.
+        S = pair.S - sym(np.outer(pair.B @ u * gamma + x * pair.size, x))
+        pair = replace(pair, S=S, B=pair.B @ others)
+        if pair.is_dissipative():
+            break
+        inputs, reduction = inputs @ others, reduce(pair)
+    return Candidate(K, duals, history[:1])
+
+
+def _sample(secular: Secular, s: Scalar) -> _Sample:
+    T, G, C, d = secular.T, secular.G, secular.C, secular.d
+    inverse = 1 / (d + s)
+    H = (T - G * s + (C * inverse) @ C.T) * s
+    derivative = T - G * (2 * s) + (C * (d * inverse * inverse)) @ C.T
+    values, vectors = secular.arithmetic.eigh(H)
+    u = vectors[:, -1]
+    return _Sample(s, values[-1], u @ derivative @ u, u, H, derivative)
+
+
+def _global_maximum(secular: Secular, resolution: Scalar) -> _Sample:
+    """Branch and bound. H is concave, so its tangent bounds h, and that bound peaks at an end."""
+    arithmetic = secular.arithmetic
+    low, high = secular.size * arithmetic.eps / 16, secular.size * (2 + arithmetic.eps)
+    samples = [_sample(secular, low), _sample(secular, high)]
+    best = max(sample.h for sample in samples)
+    order = itertools.count()
+    intervals = [(-np.inf, next(order), low, high)]
+    while intervals and len(samples) < _MAX_SPLITS:
+        bound, _, left, right = heapq.heappop(intervals)
+        if -bound <= best + abs(best) * resolution:
+            break
+        middle = _sample(secular, np.sqrt(left * right))
+        samples.append(middle)
+        best = max(best, middle.h)
+        for end, half in ((left, (left, middle.s)), (right, (middle.s, right))):
+            tangent = middle.H + middle.derivative * (end - middle.s)
+            bound = max(arithmetic.largest_eigenvalue(tangent), middle.h)
+            heapq.heappush(intervals, (-bound, next(order), *half))
+    samples.sort(key=lambda sample: sample.s)
+    peaks = [
+        _peak(secular, left, right)
+        for left, right in itertools.pairwise(samples)
+        if left.slope > 0 >= right.slope and max(left.h, right.h) >= best - abs(best) / 1000
+    ]
+    peaks += samples[:1] if samples[0].slope <= 0 else []
+    return max(peaks or samples, key=lambda sample: sample.h)
+
+
+def _peak(secular: Secular, left: _Sample, right: _Sample) -> _Sample:
+    """A zero of h′ between a rising and a falling sample, by the Illinois method."""
+    eps = secular.arithmetic.eps
+    older, newer, weight = left, right, left.slope
+    for _ in range(100 + 4 * secular.arithmetic.digits):
+        flat = abs(newer.slope * newer.s) <= eps * abs(newer.h)
+        if flat or abs(newer.s - older.s) <= 2 * eps * newer.s:
+            break
+        s = (newer.s * weight - older.s * newer.slope) / (weight - newer.slope)
+        sample = _sample(secular, s)
+        if (sample.slope > 0) == (newer.slope > 0):
+            weight /= 2
+        else:
+            older, weight = newer, newer.slope
+        newer = sample
+    return min(older, newer, key=lambda sample: abs(sample.slope))
+
+
+def _state(reduction: Reduction, secular: Secular, sample: _Sample) -> Array:
+    """The unit vector x at which S − sI − (h/s)BBᵀ is singular."""
+    on_kernel = sample.u @ secular.C / (secular.d + sample.s)
+    x = reduction.range.basis() @ (sample.u @ secular.L_inverse)
+    x = x + reduction.kernel_vectors(on_kernel[:, None])[:, 0]
+    return x / frobenius(x)
+
+
+def _borderline_duals(reduction: Reduction, secular: Secular, best: _Sample) -> list[Array]:
+    """At a borderline the supremum may lie at s = 0, where rounding swamps the quotient."""
+    if not reduction.neutral.any():
+        return []
+    shifts = (secular.size * secular.arithmetic.eps ** (eighths / 8) for eighths in range(2, 8))
+    samples = (_sample(secular, s) for s in shifts if s > best.s)
+    return [_state(reduction, secular, sample)[:, None] for sample in samples]

@@ -1,0 +1,172 @@
+"""Problems to try. The seeded ones are the same on every machine, up to rounding."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from workbench._errors import InputError
+from workbench._matrix import Array
+from workbench._memory import require_memory
+from workbench._options import whole_number
+from workbench._problem import Problem
+
+__all__ = [
+    "clusters",
+    "ginzburg_landau",
+    "grcar",
+    "heat",
+    "paper_example",
+    "random_dense",
+    "rank_surprise",
+]
+
+_PAPER_A = """
+    -0.2  1.6  0.2  2.6 -0.4
+    -0.2 -0.8 -1.2 -0.7 -1.8
+     1.4  0.7 -1.1  0.2  0.8
+     0.3  0.8  0.1 -0.1 -0.9
+     0.2 -0.2  0.7 -1.9  0.1"""
+_PAPER_B = """
+     0.6  0.5  1
+    -0.2  0.3  0
+     0.5  0    0
+     0.2  0.6  0
+     0.6 -0.6  0"""
+_MAX_DENSE = 10_000
+
+
+def paper_example(number: int = 1, *, margin: Any = 0) -> Problem:
+    """Guglielmi and Simoncini's first (q = 2) or second (q = 3) example, in exact decimals."""
+    number = whole_number("the example's number", number, 2)
+    A = [line.split() for line in _PAPER_A.strip().splitlines()]
+    B = [line.split()[: number + 1] for line in _PAPER_B.strip().splitlines()]
+    source = f"the paper's {('first', 'second')[number - 1]} example"
+    return Problem(A, B, margin=margin, source=source)
+
+
+def rank_surprise(*, margin: Any = 0) -> Problem:
+    """A 3×3 integer problem where Sym(A) has one positive eigenvalue and the least K has rank 2."""
+    A, B = [[-1, -2, 0], [-2, 1, 2], [0, 2, -2]], [[0, 1], [1, 2], [1, 1]]
+    return Problem(A, B, margin=margin, source="the 3×3 example whose least K has rank 2")
+
+
+def grcar(n: int = 50, shift: float = 0.6, *, seed: int = 0, margin: Any = 0) -> Problem:
+    """A = −grcar(n) − shift·I, with one input for each positive eigenvalue of Sym(A).
+
+    B is a random basis of those eigenvalues' invariant subspace. The paper does not give its own B.
+    """
+    n = whole_number("n", n, _MAX_DENSE, least=2)
+    A = np.eye(n, k=-1) - sum(np.eye(n, k=k) for k in range(4)) - _real("shift", shift) * np.eye(n)
+    values, vectors = np.linalg.eigh((A + A.T) / 2)
+    if values[-1] <= 0:
+        raise InputError(f"with n = {n} and shift = {shift}, A is dissipative; lower the shift")
+    growing = vectors[:, values > 0]
+    # Through the projector, B does not depend on the signs that LAPACK gives the eigenvectors.
+    B = growing @ (growing.T @ _generator(seed).standard_normal(growing.shape))
+    return Problem(A, B, margin=margin, source=f"grcar(n={n}, shift={shift}, seed={seed})")
+
+
+def clusters(
+    q: int = 4, delta: float = 1e-3, *, n: int = 20, seed: int = 0, margin: Any = 0
+) -> Problem:
+    """Sym(A) has q eigenvalues 1, 1 + δ, 2, 2 + δ, …, and the rest evenly in [−10, −0.01].
+
+    A is lower triangular. B is a random basis of the positive eigenvalues' invariant subspace, so
+    the negative ones are uncontrollable.
+    """
+    n = whole_number("n", n, _MAX_DENSE, least=2)
+    q, generator = whole_number("q", q, n - 1), _generator(seed)
+    positive = 1 + np.arange(q) // 2 + _real("delta", delta) * (np.arange(q) % 2)
+    X = _orthogonal(n, generator)
+    S = (X * np.concatenate([positive, np.linspace(-0.01, -10, n - q)])) @ X.T
+    B = X[:, :q] @ generator.random((q, q))
+    source = f"clusters(q={q}, delta={delta}, n={n}, seed={seed})"
+    return Problem(np.tril(S) + np.tril(S, -1), B, margin=margin, source=source)
+
+
+def random_dense(n: int = 20, q: int = 4, *, seed: int = 0, margin: Any = 0) -> Problem:
+    """Gaussian A and B, with A shifted a quarter of the way from borderline to dissipative.
+
+    Entries are rounded to six decimals, so that the data are the same to the last bit everywhere.
+    """
+    n = whole_number("n", n, _MAX_DENSE, least=2)
+    q, generator = whole_number("q", q, n - 1), _generator(seed)
+    A, B = generator.standard_normal((n, n)), generator.standard_normal((n, q))
+    S, kernel = (A + A.T) / 2, np.linalg.qr(B, mode="complete")[0][:, q:]
+    abscissa, best = np.linalg.eigvalsh(S)[-1], np.linalg.eigvalsh(kernel.T @ S @ kernel)[-1]
+    A -= (best + (abscissa - best) / 4) * np.eye(n)
+    source = f"random_dense(n={n}, q={q}, seed={seed})"
+    return Problem(A.round(6), B.round(6), margin=margin, source=source)
+
+
+def heat(
+    mesh: int = 30, *, reaction: float = 55.0, convection: float = 10.0, margin: Any = 0
+) -> Problem:
+    """uₜ = Δu − v·∇u + ru on the unit square, zero on its edge, with four Gaussian actuators.
+
+    Central differences on mesh × mesh interior points make a sparse A. The flow v is (1, ½) times
+    ``convection``. With the default ``reaction`` r three modes grow, two of them equally fast. The
+    state is scaled so that its norm tends to the L² norm, and ‖K‖ converges with the mesh.
+    """
+    mesh = whole_number("mesh", mesh, 10_000, least=3)
+    require_memory(60 * mesh**2, f"a mesh of {mesh:,}² points", "take a coarser one")
+    h, speed = 1 / (mesh + 1), _real("convection", convection)
+    first, second = _differences(mesh, h)
+    A = scipy.sparse.kronsum(second - speed * first, second - speed / 2 * first, format="csr")
+    A += _real("reaction", reaction) * scipy.sparse.eye_array(mesh**2)
+    x = h * np.arange(1, mesh + 1)
+    bumps = [np.exp(-(((x - centre) / 0.2) ** 2)) for centre in (0.3, 0.7)]
+    B = h * np.column_stack([np.kron(across, along) for across in bumps for along in bumps])
+    source = f"heat(mesh={mesh}, reaction={reaction}, convection={convection})"
+    return Problem(A, B, margin=margin, source=source)
+
+
+def ginzburg_landau(
+    n: int = 200, actuators: int = 5, *, growth: float = 0.38, margin: Any = 0
+) -> Problem:
+    """The linearised complex Ginzburg–Landau equation, a model of a convectively unstable flow.
+
+    uₜ = −(2 + 0.4i)uₓ + (1 − i)uₓₓ + (growth − 0.04 − 0.005x²)u on [−40, 40], by central
+    differences on n interior points. With the default growth it is stable, yet disturbances grow
+    for a long while. Gaussian actuators are spread over the unstable region.
+    """
+    n, q = whole_number("n", n, 10**7, least=3), whole_number("actuators", actuators, 100)
+    require_memory(n * (20 + 2 * q), f"a grid of {n:,} points", "take a coarser one")
+    h = 80 / (n + 1)
+    x = -40 + h * np.arange(1, n + 1)
+    first, second = _differences(n, h)
+    local = scipy.sparse.diags_array(_real("growth", growth) - 0.04 - 0.005 * x**2)
+    A = -(2 + 0.4j) * first + (1 - 1j) * second + local
+    centres = 16 * ((np.arange(q) + 0.5) / q - 0.5)
+    B = math.sqrt(h) * np.exp(-(((x[:, None] - centres) / 2) ** 2))
+    source = f"ginzburg_landau(n={n}, actuators={q}, growth={growth})"
+    return Problem(A, B, margin=margin, source=source)
+
+
+def _differences(points: int, h: float) -> tuple[Array, Array]:
+    """Central first and second differences, with zero beyond both ends."""
+    first, second = (
+        scipy.sparse.diags_array(stencil, offsets=[-1, 0, 1], shape=(points, points))
+        for stencil in ([-0.5, 0.0, 0.5], [1.0, -2.0, 1.0])
+    )
+    return first / h, second / h**2
+
+
+def _orthogonal(n: int, generator: np.random.Generator) -> Array:
+    Q, R = np.linalg.qr(generator.standard_normal((n, n)))
+    return Q * np.sign(R.diagonal())
+
+
+def _generator(seed: int) -> np.random.Generator:
+    return np.random.default_rng(whole_number("seed", seed, 2**63 - 1, least=0))
+
+
+def _real(name: str, value: Any) -> float:
+    if not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be a finite real number, not {value!r}")
+    return float(value)
