@@ -11,7 +11,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from workbench._definite import is_positive_definite
 from workbench._matrix import Array

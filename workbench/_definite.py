@@ -5,21 +5,23 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import scipy.linalg
-import scipy.sparse
+import scipy
 
-from workbench._matrix import Array
+from workbench._matrix import Array, is_sparse
 
 
 def is_positive_definite(M: Array, shift: float = 0.0) -> bool:
     """Whether the Hermitian matrix M + shift·I is positive definite."""
-    if scipy.sparse.issparse(M):
+    if is_sparse(M):
         factored = symmetric_factor(M + shift * scipy.sparse.eye_array(M.shape[0]))
         return factored is not None and bool((factored[1].real > 0).all())
     shifted = np.array(M, order="C")
     shifted.flat[:: len(M) + 1] += shift
-    (cholesky,) = scipy.linalg.get_lapack_funcs(("potrf",), (shifted,))
-    return not len(M) or cholesky(shifted.T, lower=True, overwrite_a=True, clean=False)[1] == 0
+    try:
+        np.linalg.cholesky(shifted.T)
+    except np.linalg.LinAlgError:
+        return False
+    return True
 
 
 def symmetric_factor(M: Array) -> tuple[Any, Array, Array] | None:

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from workbench import _progress
 from workbench._arithmetic import DOUBLES, Scalar, frobenius, inner
-from workbench._matrix import Array, with_standard_sign
+from workbench._matrix import Array, is_sparse, with_standard_sign
 from workbench._plant import Plant, plant_of, suits_sparse_path
 from workbench._problem import Problem, require_problem
 from workbench._reduction import STATUSES, Reduction, reduce
@@ -154,7 +154,7 @@ def _as_inputs(problem: Problem, directions: Array | None) -> Array | None:
     Q = problem.energy
     if directions is None or Q is None:
         return directions
-    if scipy.sparse.issparse(Q):
+    if is_sparse(Q):
         from scipy.sparse.linalg import splu
 
         columns = splu(scipy.sparse.csc_array(Q, dtype=directions.dtype)).solve(directions)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from workbench._errors import InputError
 from workbench._numbers import Exact, exact_value, is_symbolic, to_float
@@ -38,17 +39,16 @@ class Matrix:
 
     def entries(self) -> Iterator[tuple[int, int, Exact]]:
         """The row, column and exact value of every entry that may be nonzero."""
-        stored = scipy.sparse.coo_array(self.floats)
-        for i, j, value in zip(
-            stored.row.tolist(), stored.col.tolist(), stored.data.tolist(), strict=True
-        ):
+        rows, columns = self.floats.nonzero()
+        values = self.floats[rows, columns].tolist() if len(rows) else []
+        for i, j, value in zip(rows.tolist(), columns.tolist(), values, strict=True):
             if (i, j) not in self.exact:
                 yield i, j, (Fraction(value.real), Fraction(value.imag))
         for (i, j), exact in self.exact.items():
             yield i, j, exact
 
     def transposed(self) -> Matrix:
-        floats = self.floats.T.tocsr() if scipy.sparse.issparse(self.floats) else self.floats.T
+        floats = self.floats.T.tocsr() if is_sparse(self.floats) else self.floats.T
         exact = {(j, i): value for (i, j), value in self.exact.items()}
         return Matrix(floats, exact, self.irrational)
 
@@ -57,7 +57,7 @@ def as_matrix(data: Any, name: str, *, vector_is_row: bool = False) -> Matrix:
     """Copy and check ``data``. A one-dimensional array becomes a column, or a row on request."""
     if isinstance(data, Matrix):
         matrix, flat = data, False
-    elif scipy.sparse.issparse(data):
+    elif is_sparse(data):
         flat = data.ndim == 1
         _require_two_dimensions(data, name)
         matrix = _from_sparse(data.reshape((-1, 1)) if flat else data)
@@ -73,8 +73,13 @@ def as_matrix(data: Any, name: str, *, vector_is_row: bool = False) -> Matrix:
     return matrix.transposed() if flat and vector_is_row else matrix
 
 
+def is_sparse(data: Any) -> bool:
+    # SciPy loads its parts on first use, and loading this one takes longer than a small solve.
+    return "scipy.sparse" in sys.modules and bool(scipy.sparse.issparse(data))
+
+
 def dense(array: Array) -> Array:
-    return array.toarray() if scipy.sparse.issparse(array) else array
+    return array.toarray() if is_sparse(array) else array
 
 
 def with_standard_sign(X: Array) -> Array:
@@ -167,7 +172,7 @@ def _from_sparse(data: Any) -> Matrix:
 
 
 def _require_finite(floats: Array, name: str) -> None:
-    if np.isfinite(floats.data if scipy.sparse.issparse(floats) else floats).all():
+    if np.isfinite(floats.data if is_sparse(floats) else floats).all():
         return
     stored = scipy.sparse.coo_array(floats)
     first = np.flatnonzero(~np.isfinite(stored.data))[0]

@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from workbench._arithmetic import DOUBLES, Arithmetic, Scalar, frobenius, sym
 from workbench._errors import InputError
-from workbench._matrix import Array, dense
+from workbench._matrix import Array, dense, is_sparse
 from workbench._memory import require_memory
 from workbench._problem import Problem
 
@@ -70,7 +70,7 @@ class Plant:
 
     @property
     def is_sparse(self) -> bool:
-        return bool(scipy.sparse.issparse(self.H))
+        return is_sparse(self.H)
 
     @cached_property
     def pair(self) -> Pair:
@@ -120,7 +120,7 @@ def suits_sparse_path(problem: Problem) -> bool:
     if n < max(SPARSE_FROM_STATES, STATES_PER_INPUT * problem.q) or obstacle_to_sparsity(problem):
         return False
     return all(
-        (X.nnz if scipy.sparse.issparse(X) else np.count_nonzero(X)) <= _SPARSE_DENSITY * n * n
+        (X.nnz if is_sparse(X) else np.count_nonzero(X)) <= _SPARSE_DENSITY * n * n
         for X in (problem.A, problem.E, problem.energy)
         if X is not None
     )
@@ -194,5 +194,5 @@ def _unit(largest: float) -> float:
 
 def _norm_bound(magnitudes: Array) -> float:
     by_sums = math.sqrt(magnitudes.sum(axis=0).max() * magnitudes.sum(axis=1).max())
-    entries = magnitudes.data if scipy.sparse.issparse(magnitudes) else magnitudes
+    entries = magnitudes.data if is_sparse(magnitudes) else magnitudes
     return min(by_sums, float(frobenius(entries)))

@@ -7,11 +7,11 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from workbench._definite import is_positive_definite
 from workbench._errors import InputError
-from workbench._matrix import Array, Matrix, as_matrix
+from workbench._matrix import Array, Matrix, as_matrix, is_sparse
 from workbench._numbers import exact_value, to_float
 
 # A weight assembled in floating point, or saved with ten digits, is symmetric only this far.
@@ -129,7 +129,7 @@ class Problem:
             return None
         floats = self._matrices[name].floats
         # An edit in place would part the doubles from the exact entries.
-        (floats.data if scipy.sparse.issparse(floats) else floats).flags.writeable = False
+        (floats.data if is_sparse(floats) else floats).flags.writeable = False
         return floats
 
 

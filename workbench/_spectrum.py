@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from workbench._arithmetic import DOUBLES, Scalar, sym
 from workbench._matrix import Array

@@ -7,7 +7,7 @@ import numbers
 from typing import Any
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from workbench._errors import InputError
 from workbench._matrix import Array

@@ -22,7 +22,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from workbench._errors import InputError
 from workbench._matrix import Array, dense, with_standard_sign

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from workbench._files import limits
 from workbench._files.variables import damaged
-from workbench._matrix import Array, Matrix, as_matrix
+from workbench._matrix import Array, Matrix, as_matrix, is_sparse
 
 
 def from_array(array: Array) -> Matrix:
     """Unlike a problem, a file may hold an empty matrix."""
     if 0 in array.shape:
-        empty = scipy.sparse.csr_array if scipy.sparse.issparse(array) else np.zeros
+        empty = scipy.sparse.csr_array if is_sparse(array) else np.zeros
         return Matrix(empty((*array.shape, 1)[:2]))
     with np.errstate(invalid="ignore"):  # widening a signalling NaN warns before it is refused
         return as_matrix(array, "the matrix")

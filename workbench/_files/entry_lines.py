@@ -8,7 +8,7 @@ from functools import partial
 from itertools import islice
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from workbench._errors import InputError
 from workbench._files.arrays import from_parts, invalid_indices

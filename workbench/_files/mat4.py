@@ -9,7 +9,7 @@ from functools import partial
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from workbench._files import limits
 from workbench._files.arrays import from_array, from_parts, invalid_indices

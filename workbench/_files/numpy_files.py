@@ -11,7 +11,7 @@ from typing import IO, BinaryIO
 from zipfile import ZipFile
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from workbench._errors import InputError
 from workbench._files import limits

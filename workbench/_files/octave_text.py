@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import partial
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from workbench._errors import InputError
 from workbench._files import limits

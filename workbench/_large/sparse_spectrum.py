@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy.linalg
-import scipy.sparse
+import scipy
 
 from workbench import _progress
 from workbench._arithmetic import DOUBLES, sym

@@ -7,7 +7,7 @@ Jacobian in doubles, so each step gains nearly as many digits as doubles have.
 from __future__ import annotations
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from workbench import _fixed_point as fixed
 from workbench import _progress
