@@ -6,7 +6,7 @@ left half plane, with a proof.
 2.3063
 """
 
-from workbench import gallery, parametrizations
+from workbench import gallery, parametrizations, plots
 from workbench._certificates.certificate import Certificate
 from workbench._certificates.certify import certify, verify
 from workbench._compare import Comparison, compare
@@ -54,6 +54,7 @@ __all__ = [
     "identify",
     "load",
     "parametrizations",
+    "plots",
     "read_matrix",
     "secular_equation",
     "solve",

@@ -1,0 +1,159 @@
+"""The command that draws."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import workbench as wb
+from workbench._atomic import replacing
+from workbench._cli.common import (
+    NEGATIVE,
+    NO_CONVERGENCE,
+    norm_option,
+    reporting,
+    require_folder,
+    show,
+    taking_a_problem,
+)
+from workbench._display import Displayed, number
+from workbench._markup import Table
+from workbench._options import METHODS
+from workbench._plotting.loops import require_drawable
+from workbench._plotting.style import SIZE
+from workbench._solution import NORM_NAMES
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# The options that each kind of picture takes.
+_KINDS = {
+    "field": ("method", "open_loop", "depth"),
+    "growth": ("method", "open_loop", "until"),
+    "convergence": ("method", "digits"),
+    "margin": (),
+}
+# Without a date, the same picture is the same file.
+_METADATA: dict[str, Any] = {".png": {}, ".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+_SAVING: Any = {"pdf.fonttype": 42, "svg.hashsalt": "workbench"}
+
+
+@dataclass(repr=False)
+class Picture(Displayed):
+    """What was drawn. ``setback`` is why it holds less than was asked for."""
+
+    output: str
+    solution: wb.Solution | None = None
+    edge: wb.plots.FlatSegment | None = None
+    setback: wb.InfeasibleError | wb.ConvergenceError | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        solved = self.solution.to_dict() if self.solution else {}
+        return {
+            "output": self.output,
+            **{name: solved.get(name) for name in ("norm", "abscissa", "method")},
+            "sigma": self.edge and self.edge.sigma,
+            "flat_segment": self.edge and asdict(self.edge),
+            "error": self.setback and str(self.setback),
+        }
+
+    def _parts(self) -> list[Table | str]:
+        rows = []
+        if self.solution:
+            rows.append([NORM_NAMES[self.solution.norm_type], self.solution._norm_text()])
+        if self.edge and self.edge.multiplicity > 1:
+            rows.append(["flat segment σ", number(self.edge.sigma, 4)])
+        parts: list[Table | str] = [Table([], [*rows, ["wrote", self.output]])]
+        if isinstance(self.setback, wb.InfeasibleError):
+            return [*self.setback.report._parts(), "Only the open loop is drawn.", *parts]
+        return [f"{self.setback}.", *parts] if self.setback else parts
+
+
+@click.command()
+@reporting
+@taking_a_problem
+@click.option(
+    "--kind",
+    type=click.Choice(list(_KINDS)),
+    default="field",
+    show_default=True,
+    help="Field of values, transient growth, GL's convergence, or least norm against margin.",
+)
+@norm_option
+@click.option("--method", type=click.Choice(METHODS), help="Default: auto; for convergence, gl+.")
+@click.option("--open-loop", is_flag=True, default=None, help="Field, growth: do not solve.")
+@click.option("--depth", type=float, help="Field: how far left of its tip the view reaches.")
+@click.option("--until", type=float, help="Growth: the last time.")
+@click.option("--digits", type=int, help="Convergence: run GL to this many digits.")
+@click.option("-o", "--output", metavar="FILE", help="A .png, .pdf or .svg. Default: KIND.png.")
+def plot(problem: wb.Problem, kind: str, norm: str, output: str | None, **options: Any) -> int:
+    """Draw a picture to a file. No display is needed."""
+    picture = Picture(f"{kind}.png" if output is None else output)
+    suffix = Path(picture.output).suffix.lower()
+    if suffix not in _METADATA:
+        raise wb.InputError(f"cannot write {picture.output}: a picture is a .png, .pdf or .svg")
+    require_folder(picture.output)
+    given = {name: value for name, value in options.items() if value is not None}
+    if stray := sorted(given.keys() - _KINDS[kind]):
+        raise wb.InputError(f"--{stray[0].replace('_', '-')} does not apply to --kind {kind}")
+    if given.keys() >= {"open_loop", "method"}:
+        raise wb.InputError("give --open-loop or --method, not both")
+    if kind in ("field", "growth"):
+        require_drawable(problem.n)
+
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=SIZE, layout="constrained")
+    ax = figure.add_subplot()
+    if kind == "margin":
+        wb.plots.least_norm(wb.sweep(problem, norm=norm), ax=ax)
+    elif kind == "convergence":
+        _draw_convergence(picture, ax, problem, norm, **given)
+    else:
+        _draw_loops(picture, ax, problem, norm, kind, **given)
+    with replacing(picture.output) as scratch, rc_context(_SAVING):
+        figure.savefig(
+            scratch, format=suffix[1:], dpi=200, bbox_inches="tight", metadata=_METADATA[suffix]
+        )
+    show(picture)
+    if picture.setback is None:
+        return 0
+    return NEGATIVE if isinstance(picture.setback, wb.InfeasibleError) else NO_CONVERGENCE
+
+
+def _draw_convergence(
+    picture: Picture, ax: Axes, problem: wb.Problem, norm: str, method: str = "gl+", **options: Any
+) -> None:
+    try:
+        run = picture.solution = wb.solve(problem, norm, method, **options)
+    except wb.ConvergenceError as error:
+        if error.last is None or not error.last.history:
+            raise
+        run, picture.setback = error.last, error
+    wb.plots.convergence(run, ax=ax)
+
+
+def _draw_loops(
+    picture: Picture,
+    ax: Axes,
+    problem: wb.Problem,
+    norm: str,
+    kind: str,
+    method: str = "auto",
+    open_loop: bool = False,
+    **view: Any,
+) -> None:
+    try:
+        picture.solution = None if open_loop else wb.solve(problem, norm, method)
+    except wb.InfeasibleError as error:
+        picture.setback = error
+    if kind == "growth":
+        wb.plots.transient_growth(problem, picture.solution, ax=ax, **view)
+        return
+    wb.plots.field_of_values(problem, picture.solution, ax=ax, **view)
+    if picture.solution:
+        picture.edge = wb.plots.flat_segment(problem, picture.solution)

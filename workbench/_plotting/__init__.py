@@ -1,0 +1,1 @@
+"""The numbers behind the pictures, and what the pictures share."""

@@ -1,0 +1,151 @@
+"""The boundary of the field of values W(M), from its supporting lines.
+
+In the direction d, W(M) reaches as far as the top eigenvalue of Re(d)·H + Im(d)·N, where
+M = H + iN with H and N Hermitian. The points that get there are the values x*Mx on that
+eigenspace: one point, or a flat segment.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import scipy
+
+from workbench import _progress
+from workbench._matrix import Array
+
+COINCIDENT = 1e-9
+# A chord may sag by this much of the field's size before it is split. Its midpoint is kept anyway.
+_SAG = 1e-3
+# Towards the rightmost point the sag shrinks, down to this factor, so that a zoom stays smooth.
+_CLOSEST_ZOOM = 1e-3
+_SHORTEST_FLAT = 1e-2
+_ROUNDING = 64 * np.finfo(float).eps
+_FEW = 3
+
+
+@dataclass(frozen=True)
+class FlatSegment:
+    """The right edge of a field of values: the points ``abscissa + iy``, ``lower ≤ y ≤ upper``.
+
+    Attributes
+    ----------
+    abscissa : float
+        The numerical abscissa.
+    lower, upper : float
+        For real data they are −σ and σ. They are equal where the edge is a single point.
+    multiplicity : int
+        How many eigenvalues of the symmetric part were taken to lie at the abscissa.
+    """
+
+    abscissa: float
+    lower: float
+    upper: float
+    multiplicity: int
+
+    @property
+    def sigma(self) -> float:
+        """Half the segment's length."""
+        return (self.upper - self.lower) / 2
+
+
+def hermitian_parts(M: Array) -> tuple[Array, Array]:
+    return (M + M.conj().T) / 2, (M - M.conj().T) / 2j
+
+
+def right_edge(M: Array, tolerance: float = COINCIDENT) -> FlatSegment:
+    H, N = hermitian_parts(M)
+    abscissa, X = _top_eigenspace(H, tolerance * np.linalg.norm(M, 2))
+    lower, upper = np.linalg.eigvalsh(X.conj().T @ N @ X)[[0, -1]].tolist()
+    if np.isrealobj(M):
+        upper = (upper - lower) / 2
+        lower = 0.0 - upper
+    return FlatSegment(abscissa, lower, upper, X.shape[1])
+
+
+def outline(M: Array) -> Array:
+    """Boundary points, anticlockwise from the right edge, with the first repeated at the end."""
+    field = _Field(M)
+    # A real matrix has a field that is symmetric about the real axis.
+    directions = [1, 1j, -1] if np.isrealobj(M) else [1, 1j, -1, -1j, 1]
+    faces = [field.face(direction) for direction in directions]
+    anchor = sum(faces[0]) / 2
+    points = list(faces[0])
+    for before, after in pairwise(faces):
+        points += [*field.arc(before[1], after[0], anchor), *after]
+    if np.isrealobj(M):
+        upper = points[1:-1]
+        points = [upper[0].conjugate(), *upper, *np.conj(upper[::-1])]
+    else:
+        points.pop()
+    z = np.array(points)
+    distinct = z[np.append(True, abs(np.diff(z)) > field.noise)]
+    return field.restored(np.append(distinct[: max(len(distinct) - 1, 1)], z[0]))
+
+
+class _Field:
+    """W(M), moved to the origin and stretched to a unit square, so that a thin one is resolved."""
+
+    def __init__(self, M: Array) -> None:
+        size = np.linalg.norm(M, 2) or 1.0
+        parts = hermitian_parts(M)
+        ends = np.array([np.linalg.eigvalsh(part)[[0, -1]] for part in parts])
+        extents = ends[:, 1] - ends[:, 0]
+        self._centre = ends.mean(axis=1) * [1, np.iscomplexobj(M)]
+        self._units = np.where(extents > COINCIDENT * size, extents, size)
+        self._H, self._N = (
+            (part - centre * np.eye(len(M))) / unit
+            for part, centre, unit in zip(parts, self._centre, self._units, strict=True)
+        )
+        self.noise = _ROUNDING * size / self._units.min()
+        # The right edge is judged as `right_edge` judges it, since K is accurate only so far.
+        self._right_gap = COINCIDENT * size / self._units[0]
+        self._faces = 0
+
+    def restored(self, z: Array) -> Array:
+        return complex(*self._centre) + z.real * self._units[0] + 1j * z.imag * self._units[1]
+
+    def face(self, direction: complex) -> tuple[complex, complex]:
+        """The two ends, anticlockwise, of the part that lies farthest in a unit direction."""
+        self._faces += 1
+        _progress.report(f"tracing the field of values: direction {self._faces}")
+        c, s = direction.real, direction.imag
+        # Wide enough to hold both ends of any chord that `arc` takes to be flat.
+        gap = max(8 * self.noise, self._right_gap if direction == 1 else 0)
+        X = _top_eigenspace(c * self._H + s * self._N, gap)[1]
+        H, N = (X.conj().T @ (part @ X) for part in (self._H, self._N))
+        first, last = np.linalg.eigh(c * N - s * H)[1].T[[0, -1]]
+        M = H + 1j * N
+        return complex(np.vdot(first, M @ first)), complex(np.vdot(last, M @ last))
+
+    def arc(self, start: complex, end: complex, anchor: complex) -> list[complex]:
+        """The boundary strictly between two of its points, by probing normal to their chord."""
+        length = abs(end - start)
+        if length <= 4 * self.noise:
+            return []
+        normal = -1j * (end - start) / length
+        first, last = self.face(normal)
+        sag = ((first - start) / normal).real
+        if sag <= 2 * self.noise:
+            # The chord is flat. Its true ends may lie a little inside the two points.
+            inside = (0 < ((z - start) / (end - start)).real < 1 for z in (first, last))
+            return [z for z, keep in zip((first, last), inside, strict=True) if keep]
+        nearness = max(min(abs(start - anchor), abs(end - anchor), 1.0), _CLOSEST_ZOOM)
+        # On a smooth arc the new point is near the middle. Beside a flat segment it is near an end,
+        # and repeating the probe converges quadratically to the segment's direction.
+        lopsided = max(abs(first - start), abs(end - last)) > max(0.8 * length, _SHORTEST_FLAT)
+        if sag <= _SAG * nearness and not lopsided:
+            return [first, last]
+        return [*self.arc(start, first, anchor), first, last, *self.arc(last, end, anchor)]
+
+
+def _top_eigenspace(H: Array, gap: float) -> tuple[float, Array]:
+    """The largest eigenvalue, and the eigenvectors of all those within ``gap`` of it."""
+    n = len(H)
+    values, X = scipy.linalg.eigh(H, subset_by_index=(max(n - _FEW, 0), n - 1))
+    # LAPACK can return fewer than were asked for when the subset cuts through a cluster.
+    if len(values) < _FEW or values[0] >= values[-1] - gap:
+        values, X = np.linalg.eigh(H)
+    return float(values[-1]), X[:, values >= values[-1] - gap]

@@ -1,0 +1,70 @@
+"""A plant's open or closed loop as one dense matrix, in coordinates where the energy is ‖x‖²."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import scipy
+
+from workbench._errors import InputError
+from workbench._matrix import Array, dense
+from workbench._problem import Problem, clean_matrix
+from workbench._solution import Solution
+
+# A picture takes a few hundred dense eigenvalue or singular value problems.
+MAX_STATES = 1000
+_LARGEST_ENTRY = 1e150
+
+
+def require_drawable(states: int) -> None:
+    if states > MAX_STATES:
+        raise InputError(
+            f"fields of values and transient growth are limited to {MAX_STATES:,} states, and "
+            f"this has {states:,}; draw a coarser or a reduced model"
+        )
+
+
+def loop_matrix(plant: Any, K: Any = None) -> Array:
+    """R E⁻¹(A − BKC)R⁻¹, where the energy is ‖Rx‖². A bare matrix stands for itself."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        M = _of_problem(plant, K) if isinstance(plant, Problem) else _of_matrix(plant, K)
+        if not abs(M).max() < _LARGEST_ENTRY:
+            raise InputError(f"the loop has entries beyond {_LARGEST_ENTRY:.0e}; rescale time")
+    return M
+
+
+def _of_matrix(plant: Any, K: Any) -> Array:
+    if isinstance(plant, Solution):
+        raise InputError("give the Problem first, and its Solution second")
+    if K is not None:
+        raise InputError("a feedback needs B as well: pass Problem(A, B) in place of A")
+    A = clean_matrix(plant, "A").floats
+    if A.shape[0] != A.shape[1]:
+        raise InputError("A must be square, but it is {}×{}".format(*A.shape))
+    require_drawable(A.shape[0])
+    return dense(A)
+
+
+def _of_problem(problem: Problem, K: Any) -> Array:
+    require_drawable(problem.n)
+    M = dense(problem.A)
+    if K is not None:
+        M = M - dense(problem.B) @ _state_gain(problem, K)
+    weight = problem.E if problem.energy is None else problem.energy
+    if weight is None:
+        return M
+    if problem.E is not None:
+        M = np.linalg.solve(dense(problem.E), M)
+    R = scipy.linalg.cholesky(dense(weight + weight.conj().T) / 2)
+    return scipy.linalg.solve_triangular(R, (R @ M).T, trans="T", check_finite=False).T
+
+
+def _state_gain(problem: Problem, K: Any) -> Array:
+    gain = dense(clean_matrix(K.K if isinstance(K, Solution) else K, "K").floats)
+    shape = problem.q, problem.n if problem.C is None else problem.C.shape[0]
+    if problem.q == 1 and gain.shape == shape[::-1]:
+        gain = gain.T
+    if gain.shape != shape:
+        raise InputError("K must be {}×{} for this problem, not {}×{}".format(*shape, *gain.shape))
+    return gain if problem.C is None else gain @ dense(problem.C)

@@ -1,0 +1,279 @@
+"""Pictures of a problem and its solutions, and the numbers behind them.
+
+Each picture is drawn on the Matplotlib axes ``ax``, or on a new figure, and returns the axes. With
+a mass matrix or an energy, fields of values and growth are measured in the energy norm. Both are
+limited to 1,000 states.
+
+Examples
+--------
+>>> from workbench import gallery, solve
+>>> problem = gallery.paper_example(1)
+>>> flat_segment(problem, solve(problem)).multiplicity
+2
+"""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from workbench._errors import InputError
+from workbench._matrix import Array
+from workbench._numbers import exact_value
+from workbench._options import whole_number
+from workbench._plotting import field, growth, style
+from workbench._plotting.field import FlatSegment
+from workbench._plotting.field_picture import draw_fields
+from workbench._plotting.loops import loop_matrix
+from workbench._problem import Problem
+from workbench._solution import Solution
+from workbench._sweep import Sweep
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = [
+    "FlatSegment",
+    "boundary",
+    "convergence",
+    "field_of_values",
+    "flat_segment",
+    "least_norm",
+    "transient_growth",
+]
+
+_NORM_LABELS = {"fro": r"$\Vert K\Vert_F$", "2": r"$\Vert K\Vert_2$"}
+_MOST_MARKERS = 40
+_LOWEST_GROWTH = 1e-3
+
+
+def boundary(problem: Problem | Any, K: Solution | Any = None) -> Array:
+    """Points on the boundary of the field of values of A − BK.
+
+    Parameters
+    ----------
+    problem : Problem, or a square matrix
+    K : Solution or matrix, optional
+        Without it, the open loop.
+
+    Returns
+    -------
+    ndarray of complex
+        A closed polygon, anticlockwise. It stays within 0.1 % of the field's width and height of
+        the true boundary. Its vertices include the corners and the ends of the flat segments that
+        are large enough to see.
+    """
+    return field.outline(loop_matrix(problem, K))
+
+
+def flat_segment(
+    problem: Problem | Any, K: Solution | Any = None, *, tolerance: float = field.COINCIDENT
+) -> FlatSegment:
+    """The right edge of the field of values of A − BK, with its half-length ``sigma``.
+
+    Its ends are the extreme eigenvalues of the skew part on the top eigenspace of the symmetric
+    part. For real data and a weakly dissipating K it is [−iσ, iσ].
+
+    Parameters
+    ----------
+    problem, K
+        As for ``boundary``.
+    tolerance : float
+        Eigenvalues within this times ‖A − BK‖₂ of the largest count as equal to it. Raise it for a
+        K that is known to a few digits only.
+
+    Examples
+    --------
+    >>> round(flat_segment([[0, 2], [-2, 0]]).sigma, 12)
+    2.0
+    """
+    return field.right_edge(loop_matrix(problem, K), _positive("tolerance", tolerance))
+
+
+def field_of_values(
+    problem: Problem | Any,
+    K: Solution | Any = None,
+    *,
+    open_loop: bool = True,
+    depth: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the field of values and the eigenvalues, before and after feedback.
+
+    Parameters
+    ----------
+    problem, K
+        As for ``boundary``.
+    open_loop : bool
+        With a K, whether to draw the open loop too.
+    depth : float, optional
+        How far left of the rightmost point the view reaches; ``math.inf`` shows everything. By
+        default everything, but of a stiff plant only the tip where the feedback acts.
+    ax : Axes, optional
+    """
+    loops = _loops(problem, K, open_loop)
+    if depth is not None:
+        depth = _positive("depth", depth, finite=False)
+    ax = style.axes(ax)
+    draw_fields(ax, loops, -problem.margin if isinstance(problem, Problem) else 0.0, depth)
+    return style.finish(ax, r"$\mathrm{Re}\,z$", r"$\mathrm{Im}\,z$", legend_above=True)
+
+
+def transient_growth(
+    problem: Problem | Any,
+    K: Solution | Any = None,
+    *,
+    open_loop: bool = True,
+    until: float | None = None,
+    points: int = 101,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw ‖exp(t(A − BK))‖₂ and its bound exp(μt), where μ is the numerical abscissa.
+
+    Parameters
+    ----------
+    problem, K, open_loop, ax
+        As for ``field_of_values``.
+    until : float, optional
+        The last time. By default, one by which the first loop drawn has decayed or diverged.
+    points : int
+        How many equally spaced times.
+    """
+    loops = _loops(problem, K, open_loop)
+    points = whole_number("points", points, 10_000, least=2)
+    first = next(iter(loops.values()))
+    until = growth.horizon(first) if until is None else _positive("until", until)
+    times = np.linspace(0, until, points)
+    curves = {name: growth.norms_until(M, until, points) for name, M in loops.items()}
+    shown = np.concatenate(list(curves.values()))
+    bottom, top = max(shown.min(), _LOWEST_GROWTH) / 1.5, shown.max() * 2
+    ax = style.axes(ax)
+    for name, norms in curves.items():
+        colour = style.RED if name == "open loop" else style.BLUE
+        rate = growth.abscissa_of(loops[name])
+        if abs(rate) * until < 1e-6:
+            rate = 0.0
+        # On a logarithmic axis the bound is straight. It stops where it has left the frame.
+        end = min(until, math.log(2 * top if rate > 0 else bottom / 2) / rate) if rate else until
+        ax.plot(times, norms, color=colour, linewidth=1.5, label=name, gid=name)
+        ax.plot(
+            [0, end],
+            [1, math.exp(rate * end)],
+            color=colour,
+            linewidth=0.9,
+            linestyle="--",
+            label=rf"its bound $e^{{\mu t}}$, $\mu = {rate:.3g}$",
+            gid=f"{name} bound",
+        )
+    ax.set(yscale="log", xlim=(0, until), ylim=(bottom, top))
+    return style.finish(ax, "time $t$", r"$\Vert e^{t(A - BK)}\Vert$", legend_above=True)
+
+
+def convergence(
+    solutions: Solution | Mapping[str, Solution], *, reference: Any = None, ax: Axes | None = None
+) -> Axes:
+    """Draw GL's functional f(ε), or the error of ε = ‖K‖, against the outer iteration.
+
+    The curves hold base-10 logarithms, since the values can lie beyond the range of doubles.
+    Values that are exactly zero are left out.
+
+    Parameters
+    ----------
+    solutions : Solution, or a dictionary from labels to solutions
+        A failed run is the ``last`` of its ``ConvergenceError``.
+    reference : number, optional
+        The true least norm, such as a certificate's ``lower``. With it the relative error is drawn,
+        for any method that keeps a history.
+    ax : Axes, optional
+    """
+    from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+    exact = None if reference is None else _reference(reference)
+    runs = style.labelled(solutions, Solution)
+    curves = [(label, _logarithms(solution, exact)) for label, solution in runs]
+    ax = style.axes(ax)
+    for label, curve in curves:
+        every = max(len(curve) // _MOST_MARKERS, 1)
+        ax.plot(list(curve), list(curve.values()), label=label, markevery=every, **style.series(ax))
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 4, 5, 10]))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda power, _: f"$10^{{{power + 0.0:g}}}$"))
+    error = r"$|\varepsilon_k - \varepsilon^*|\,/\,\varepsilon^*$"
+    return style.finish(ax, "outer iteration $k$", error if exact else r"$f(\varepsilon_k)$")
+
+
+def least_norm(sweeps: Sweep | Mapping[str, Sweep], *, ax: Axes | None = None) -> Axes:
+    """Draw the least norm against the margin, and shade the margins found to be infeasible.
+
+    Parameters
+    ----------
+    sweeps : Sweep, or a dictionary from labels to sweeps
+        As ``sweep`` returns them. With several, a margin is shaded if it is infeasible in all.
+    ax : Axes, optional
+    """
+    runs = style.labelled(sweeps, Sweep)
+    ax = style.axes(ax)
+    for label, sweep in runs:
+        order = [index for index in np.argsort(sweep.margins) if sweep.solutions[index]]
+        ax.plot(sweep.margins[order], sweep.norms[order], label=label, **style.series(ax))
+    infeasible = [sweep.margins[np.isinf(sweep.norms)] for _, sweep in runs]
+    if all(map(len, infeasible)):
+        start, last = max(map(min, infeasible)), max(map(max, infeasible))
+        first = min(sweep.margins.min() for _, sweep in runs)
+        end = last + (last - first or 1.0) / 20
+        ax.axvspan(start, end, color="#e4e4e4", linewidth=0, label="infeasible")
+        ax.set_xlim(right=end)
+    ax.set_ylim(bottom=0, auto=True)
+    norms = {_NORM_LABELS[sweep.norm_type] for _, sweep in runs}
+    return style.finish(
+        ax, r"margin $\delta$", f"least {norms.pop() if len(norms) == 1 else 'norm'}"
+    )
+
+
+def _loops(problem: Any, K: Any, open_loop: bool) -> dict[str, Array]:
+    if K is None and not open_loop:
+        raise InputError("there is nothing to draw: give K, or leave open_loop on")
+    closed = {} if K is None else {"closed loop": loop_matrix(problem, K)}
+    return ({"open loop": loop_matrix(problem)} if open_loop else {}) | closed
+
+
+def _logarithms(solution: Solution, reference: Fraction | None) -> dict[int, float]:
+    if not solution.history:
+        raise InputError(
+            "this solution has no iterations to draw: K = 0 already meets the margin, or the "
+            f"method {solution.method!r} kept no history"
+        )
+    if reference is not None:
+        values = [abs(exact_value(step.epsilon)[0] / reference - 1) for step in solution.history]
+    elif solution.history[0].f is None:
+        raise InputError(
+            f'the method {solution.method!r} has no functional f; solve with "gl" or "gl+", or '
+            "give a reference"
+        )
+    else:
+        values = [exact_value(step.f)[0] for step in solution.history]
+    return {
+        k: math.log10(x.numerator) - math.log10(x.denominator) for k, x in enumerate(values) if x
+    }
+
+
+def _reference(value: Any) -> Fraction:
+    try:
+        real, imaginary = exact_value(value)
+    except InputError as error:
+        raise InputError(f"reference: {error}") from None
+    if imaginary or real <= 0:
+        raise InputError("reference must be a positive number")
+    return real
+
+
+def _positive(name: str, value: Any, finite: bool = True) -> float:
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (real and value > 0) or (finite and math.isinf(value)):
+        raise InputError(f"{name} must be a positive number, not {value!r}")
+    return float(value)
