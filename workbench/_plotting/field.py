@@ -72,15 +72,13 @@ def outline(M: Array) -> Array:
     directions = [1, 1j, -1] if np.isrealobj(M) else [1, 1j, -1, -1j, 1]
     faces = [field.face(direction) for direction in directions]
     anchor = sum(faces[0]) / 2
-    points = list(faces[0])
-    for before, after in pairwise(faces):
-        points += [*field.arc(before[1], after[0], anchor), *after]
+    arcs = [field.arc(before[1], after[0], anchor) for before, after in pairwise(faces)]
+    z = np.concatenate([*faces, *arcs])
     if np.isrealobj(M):
-        upper = points[1:-1]
-        points = [upper[0].conjugate(), *upper, *np.conj(upper[::-1])]
-    else:
-        points.pop()
-    z = np.array(points)
+        z = np.append(z, z.conj())
+    # A probe almost normal to a flat segment can land within it, so the order needs restoring.
+    turns = np.angle((z - z.mean()) * (z[0] - z.mean()).conjugate()) % (2 * np.pi)
+    z = np.concatenate([z[:1], z[np.argsort(turns)], z[:1]])
     distinct = z[np.append(True, abs(np.diff(z)) > field.noise)]
     return field.restored(np.append(distinct[: max(len(distinct) - 1, 1)], z[0]))
 
@@ -121,22 +119,18 @@ class _Field:
         return complex(np.vdot(first, M @ first)), complex(np.vdot(last, M @ last))
 
     def arc(self, start: complex, end: complex, anchor: complex) -> list[complex]:
-        """The boundary strictly between two of its points, by probing normal to their chord."""
+        """The boundary between two of its points, by probing normal to their chord."""
         length = abs(end - start)
         if length <= 4 * self.noise:
             return []
         normal = -1j * (end - start) / length
         first, last = self.face(normal)
         sag = ((first - start) / normal).real
-        if sag <= 2 * self.noise:
-            # The chord is flat. Its true ends may lie a little inside the two points.
-            inside = (0 < ((z - start) / (end - start)).real < 1 for z in (first, last))
-            return [z for z, keep in zip((first, last), inside, strict=True) if keep]
         nearness = max(min(abs(start - anchor), abs(end - anchor), 1.0), _CLOSEST_ZOOM)
         # On a smooth arc the new point is near the middle. Beside a flat segment it is near an end,
         # and repeating the probe converges quadratically to the segment's direction.
         lopsided = max(abs(first - start), abs(end - last)) > max(0.8 * length, _SHORTEST_FLAT)
-        if sag <= _SAG * nearness and not lopsided:
+        if sag <= 2 * self.noise or (sag <= _SAG * nearness and not lopsided):
             return [first, last]
         return [*self.arc(start, first, anchor), first, last, *self.arc(last, end, anchor)]
 
