@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench._arithmetic import Arithmetic, frobenius, sym
+from workbench._arithmetic import Arithmetic, sym
 from workbench._matrix import Array
 
 # A column depends on others if they leave this many rounding errors of it, times √n, or fewer.
@@ -53,12 +53,17 @@ class Range:
 
 
 def range_of(B: Array, arithmetic: Arithmetic, rank: int | None = None) -> Range:
-    """Householder QR that pivots on columns of unit length, so their units do not set the rank."""
+    """Householder QR with column pivoting.
+
+    Unless the rank is given, columns are first scaled alike, so that their units do not decide it.
+    """
     n, q = B.shape
-    units = arithmetic.array([max(abs(column)) or 1 for column in B.T])
+    units = abs(B).max(axis=0) if rank is None else arithmetic.zeros(q)
+    units = np.where(units > 0, units, 1)
     R = B / units
-    lengths = arithmetic.array([frobenius(column) or 1 for column in R.T])
-    R = R / lengths
+    if rank is None:
+        lengths = np.sqrt(np.maximum((R * R).sum(axis=0), arithmetic.zeros(q) + 1))
+        R, units = R / lengths, units * lengths
     U, Y = arithmetic.zeros(n, min(n, q)), arithmetic.zeros(n, min(n, q))
     independent: list[int] = []
     tolerance = _RANK_TOLERANCE * min(n, 10_000) ** 0.5 * arithmetic.eps if rank is None else 0
@@ -78,4 +83,4 @@ def range_of(B: Array, arithmetic: Arithmetic, rank: int | None = None) -> Range
         if k:
             U[:, k] -= U[:, :k] @ (u @ Y[k:, :k])
     rank = len(independent)
-    return Range(U[:, :rank], Y[:, :rank], R[:rank] * lengths * units, independent, arithmetic)
+    return Range(U[:, :rank], Y[:, :rank], R[:rank] * units, independent, arithmetic)

@@ -96,11 +96,12 @@ def reduce(pair: Pair) -> Reduction:
 
 
 def square_factor(R: Array, arithmetic: Arithmetic) -> tuple[Array, Array]:
-    """A square L and orthonormal columns V with R = LVᵀ. V spans the inputs that have an effect."""
-    r, q = R.shape
-    if r == q:
-        return R, arithmetic.eye(q)
+    """A square L and orthonormal columns V with R = LVᵀ. V spans the inputs that have an effect.
+
+    The columns of L fall in size, and are well conditioned once scaled. So an ill-conditioned B
+    makes L⁻¹ graded, which floating point bears far better than cancellation.
+    """
     # Householder QR keeps small rows accurate if they come last.
     order = np.argsort(-abs(R).max(axis=0))
-    span = range_of(R.T[order], arithmetic, rank=r)
+    span = range_of(R.T[order], arithmetic, rank=len(R))
     return span.R.T, span.basis()[np.argsort(order)]

@@ -23,6 +23,7 @@ from workbench._solvers.candidate import Candidate, Step
 from workbench._spectrum import Spectrum
 
 _MAX_STEPS = 80
+_MAX_DIMENSION = 2000
 _STEPS_PER_POLE = 4
 # The norm and the constraint are right to the square of the change in K.
 _SETTLED = 1e-8
@@ -35,8 +36,9 @@ class Krylov:
         self._basis = Basis(len(plant.B), [plant.H, plant.M])
         self._block = self._basis.extend(range_basis)
         self._B = self._basis.V.T @ plant.B
-        n, q = plant.B.shape
-        self._limit = min(n / 3 if not plant.is_sparse else n, memory_budget() / (16 * n), 2000) - q
+        n = len(plant.B)
+        worthwhile = _MAX_DIMENSION if plant.is_sparse else max(n / 3, _MAX_DIMENSION / 10)
+        self._limit = min(worthwhile, memory_budget() / (24 * n))
         self._first_block = self._block
 
     def solve(self, spectrum: Spectrum, solver: Callable[[Reduction], Candidate]) -> Candidate:

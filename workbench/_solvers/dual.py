@@ -16,6 +16,7 @@ from workbench._solvers.secular import Iterate, maximise, secular_of
 # they are used if one Newton step takes at most this many operations.
 _RESCUE_DIGITS = (40, 100)
 _RESCUE_OPERATIONS = 1e6
+_ACCURATE = 2e-13
 
 
 class DualSolver:
@@ -46,11 +47,11 @@ class DualSolver:
 
 def _rescued(reduction: Reduction, path: list[Iterate]) -> list[Iterate]:
     for digits in _RESCUE_DIGITS:
-        if path[-1].error <= 1e-14 and (path[-1].is_solution or path[-1].error <= 1e-30):
+        if path[-1].error <= _ACCURATE:
             break
         from workbench._multiprecision import Multiprecision
 
-        path = maximise(secular_of(reduction, Multiprecision(digits)))
+        path = maximise(secular_of(reduction, Multiprecision(digits)), path[-1].W)
     return path
 
 

@@ -113,9 +113,9 @@ class Iteration:
                 return self._result(point, point)
             if self._is_hopeless(point) or not settled:
                 break
-            # The last step errs by the square of the eigenvalues, and by the square of the relative
-            # rounding error in them. This balances the two.
-            floor = np.sqrt(point.noise * origin.residual) / 10
+            # The last step errs by the square of the eigenvalues, and by the square of the blur,
+            # which grows as they shrink. This balances the two.
+            floor = np.sqrt(point.blur * point.residual * origin.residual) / 10
             if point.residual <= 2 * floor:
                 self._record(landing := self._land(point))
                 return self._result(landing, point)

@@ -71,6 +71,11 @@ class Point:
         return self.pair.arithmetic.eps * self.pair.size_with(self.K)
 
     @property
+    def blur(self) -> Scalar:
+        """The rounding error in G's direction."""
+        return self.noise * frobenius(self.Z[:, : self.active]) / self.slope if self.slope else 0
+
+    @property
     def residual(self) -> Scalar:
         return max(abs(self.values[: self.active]), default=0)
 
@@ -128,7 +133,7 @@ class Flow:
         for _ in range(_IMPLICIT_ATTEMPTS):
             if point.residual <= 4 * point.noise:
                 return point, True
-            if point.angle <= angle + 8 * point.noise / point.residual:
+            if point.angle <= angle + 8 * point.blur:
                 return point, True
             trial = self.step(point, damping=damping)
             if trial.f and not _descends(point, trial):

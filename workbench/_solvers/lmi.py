@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -71,12 +70,14 @@ def solve_lmi(
     S = np.diag(values * scaling**2)
     B = vectors.T @ pair.B * scaling[:, None] * unit
     K = cvxpy.Variable((B.shape[1], len(S) if C is None else len(C)))
-    BK = B @ K @ (np.diag(scaling) if C is None else C @ vectors * scaling)
+    right = np.diag(scaling) if C is None else C @ vectors * scaling
+    BK = B @ K @ right
     loop = S - (BK + BK.T) / 2
 
     # Without an interior no solver is accurate, so state what is forced as an equation.
     N = np.linalg.qr(vectors.T @ neutral / scaling[:, None])[0]
-    forced = [loop @ N == 0] if N.size else []
+    equations = _independent_equations(B, right, N)
+    forced = [equations.T @ cvxpy.vec(loop @ N, order="C") == 0] if equations.size else []
     dissipating = loop - N @ N.T << 0
     objective, norm_blocks = _objective(K, norm, formulation)
     program = cvxpy.Problem(cvxpy.Minimize(objective), [dissipating, *forced, *norm_blocks])
@@ -90,11 +91,19 @@ def solve_lmi(
     back = vectors * scaling
     duals = [back @ (basis * np.sqrt(np.maximum(weights, 0)))]
     if forced:
-        Y = np.reshape(result.dual_vars[forced[0].id], N.shape, order="F") / 2
+        Y = np.reshape(equations @ np.ravel(result.dual_vars[forced[0].id]), N.shape) / 2
         size = frobenius(back @ N)
         duals = lifted(duals, back @ N / size, back @ Y * size, DOUBLES)
-    candidate = Candidate(gain, duals)
-    return replace(candidate, history=[Step(np.linalg.norm(gain, "fro" if norm == "fro" else 2))])
+    return Candidate(gain, duals, [Step(np.linalg.norm(gain, "fro" if norm == "fro" else 2))])
+
+
+def _independent_equations(B: Array, right: Array, N: Array) -> Array:
+    """A basis of the range of K ↦ Sym(B·K·right)·N. Dependent equations make solvers fail."""
+    if not N.size:
+        return N
+    image = np.einsum("ia,bj->ijab", B, right @ N) + np.einsum("bi,aj->ijab", right, B.T @ N)
+    U, values, _ = np.linalg.svd(image.reshape(N.size, -1), full_matrices=False)
+    return U[:, values > 1e-11 * values[0]]
 
 
 def _objective(K: Any, norm: str, formulation: str) -> tuple[Any, list[Any]]:

@@ -21,6 +21,7 @@ from workbench._reduction import Reduction, square_factor
 from workbench._solvers.rowwise import RowwiseSystem, apply_rows
 
 _FIRST_FINISH_AT = 1e-5
+_PATIENCE = 5
 _ACCEPTED_ROUNDINGS = 64
 
 
@@ -121,30 +122,41 @@ def maximise(secular: Secular, start: Array | None = None) -> list[Iterate]:
         path = _finish(secular.at(secular.arithmetic.array(start)))
         if path and path[-1].is_solution:
             return path
-    path, attempts, finish_at = [], [], _FIRST_FINISH_AT
+    path, late, finish_at = [], [], _FIRST_FINISH_AT
+    least, since_halved = np.inf, 0
     for iterate, progress in _interior_points(secular):
         path.append(iterate)
         if progress <= finish_at:
-            finish_at = progress / 100
+            finish_at = progress / 1000
             finishing = _finish(iterate)
             if finishing and finishing[-1].is_solution:
                 return path + finishing
-            attempts += finishing[-1:]
-    return [*path, min(path[-3:] + attempts, key=lambda iterate: iterate.error)]
+        # Where Newton's method fails to rounding, the best interior point has to serve.
+        if progress <= secular.arithmetic.eps**0.6:
+            late.append(iterate)
+        least, since_halved = (progress, 0) if progress < least / 2 else (least, since_halved + 1)
+        if since_halved > (_PATIENCE if late else 8 * _PATIENCE):
+            break
+    return [*path, min(late or path, key=lambda iterate: iterate.error)]
 
 
 def _interior_points(secular: Secular) -> Iterator[tuple[Iterate, Scalar]]:
-    """Mehrotra's method for ∇g(W) + Z = 0, WZ = 0. Yields each W with its relative gap."""
+    """Mehrotra's method for ∇g(W) + Z = 0, WZ = 0. Yields each W with its relative gap.
+
+    The barrier is log det W − tr W/ceiling. Its second term, the ``shift`` in Z, keeps W from growing
+    far past W* along the directions that cost little when B is ill conditioned.
+    """
     arithmetic, q = secular.arithmetic, len(secular.G)
     identity, everywhere = arithmetic.eye(q), np.ones((q, q), dtype=bool)
     iterate = _first_iterate(secular)
-    Z = -iterate.gradient
+    ceiling, shift = 2 * iterate.w[0], frobenius(iterate.gradient) / 2
+    Z = identity * shift - iterate.gradient
     for _ in range(100 + 2 * arithmetic.digits):
         Q, w = iterate.Q, iterate.w
         gradient, Z = Q.T @ iterate.gradient @ Q, sym(Q.T @ Z @ Q)
         W = identity * w
         gap = inner(W, Z)
-        residual = frobenius((gradient + Z) * np.sqrt(np.outer(w, w)))
+        residual = frobenius((gradient + Z - identity * shift) * np.sqrt(np.outer(w, w)))
         progress = (gap + residual) / inner(iterate.gain, iterate.gain)
         yield iterate, progress
         z, Z_basis = arithmetic.eigh(Z)
@@ -155,10 +167,10 @@ def _interior_points(secular: Secular) -> Iterator[tuple[Iterate, Scalar]]:
             iterate.hessian_blocks() + Z / w[:, None, None], everywhere, arithmetic
         )
 
-        target, step = arithmetic.zeros(q, q), 0.0
+        target, step, wanted = arithmetic.zeros(q, q), 0.0, 0
         for corrector in (False, True):
             try:
-                dW = system.solve(gradient + target)
+                dW = system.solve(gradient + target - identity * wanted)
             except np.linalg.LinAlgError:
                 return
             dZ = target - Z - sym(dW @ Z / w[:, None])
@@ -171,8 +183,10 @@ def _interior_points(secular: Secular) -> Iterator[tuple[Iterate, Scalar]]:
                 centring = (inner(W + dW * step, Z + dZ * step) / gap) ** 2
                 # g is not quadratic: a gap that outruns the residual strands W at the boundary.
                 centring = min(max(centring, residual / gap / 10), 1)
+                wanted = centring * gap / q / ceiling
                 target = identity * (centring * gap / q) / w - sym(dW @ dZ / w[:, None]) * step
         iterate, Z = secular.at(Q @ (W + dW * step) @ Q.T), Q @ (Z + dZ * step) @ Q.T
+        shift += (wanted - shift) * step
         if iterate.w[0] <= 0:
             return
 
@@ -194,8 +208,14 @@ def _finish(iterate: Iterate) -> list[Iterate]:
     """Newton steps on W = (W + ∇g(W)/c)₊, for as long as they get shorter."""
     secular = iterate.secular
     arithmetic = secular.arithmetic
-    c = max(block.diagonal().max() for block in iterate.hessian_blocks())
-    iterate = secular.at(iterate.W + iterate.gradient / c)
+    Q, w, diagonal = iterate.Q, iterate.w, np.arange(len(iterate.w))
+    curvatures = iterate.hessian_blocks()[diagonal, diagonal, diagonal]
+    gradient = Q.T @ iterate.gradient @ Q
+    # An eigenvalue starts at zero if a Newton step in it alone would take it there.
+    dropped = w * curvatures + gradient.diagonal() < 0
+    c = curvatures.max()
+    X = np.where(dropped & dropped[:, None], gradient / c, arithmetic.eye(len(w)) * w)
+    iterate = secular.at(Q @ X @ Q.T)
     path: list[Iterate] = []
     shortest, setbacks = np.inf, 0
     while setbacks < 3 and len(path) < 12 + arithmetic.digits.bit_length():
