@@ -171,7 +171,8 @@ def transient_growth(
             gid=f"{name} bound",
         )
     ax.set(yscale="log", xlim=(0, until), ylim=(bottom, top))
-    return style.finish(ax, "time $t$", r"$\Vert e^{t(A - BK)}\Vert$", legend_above=True)
+    loop = "A" if K is None else "(A - BK)"
+    return style.finish(ax, "time $t$", rf"$\Vert e^{{t{loop}}}\Vert$", legend_above=True)
 
 
 def convergence(
@@ -228,7 +229,6 @@ def least_norm(sweeps: Sweep | Mapping[str, Sweep], *, ax: Axes | None = None) -
         end = last + (last - first or 1.0) / 20
         ax.axvspan(start, end, color="#e4e4e4", linewidth=0, label="infeasible")
         ax.set_xlim(right=end)
-    ax.set_ylim(bottom=0, auto=True)
     norms = {_NORM_LABELS[sweep.norm_type] for _, sweep in runs}
     return style.finish(
         ax, r"margin $\delta$", f"least {norms.pop() if len(norms) == 1 else 'norm'}"
