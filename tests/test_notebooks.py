@@ -1,57 +1,58 @@
 """Every notebook runs under strict nbval, and the ways round nbval are closed."""
 
 import ast
+import contextlib
+import io
 import json
 import os
 import re
-import subprocess
 import sys
 from pathlib import Path
 
 import nbformat
 import pytest
+from click.testing import CliRunner
 from IPython.core.inputtransformer2 import TransformerManager
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-ROOT = Path(__file__).parents[1]
-FOLDER = ROOT / "notebooks"
+from tools import build_paper, refresh_notebooks
+
+FOLDER = Path(__file__).parents[1] / "notebooks"
 NOTEBOOKS = sorted(FOLDER.glob("*.ipynb"))
 LARGEST_BYTES = 250_000
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
-@pytest.fixture
-def run(tmp_path):
-    """Runs Python without the user's settings, and with a "python3" kernel to be ignored."""
+@pytest.fixture(autouse=True)
+def _without_user_settings(tmp_path, monkeypatch):
+    """Also installs a broken "python3" kernel, which nothing may pick."""
     decoy = tmp_path / "jupyter/kernels/python3/kernel.json"
     decoy.parent.mkdir(parents=True)
     spec = {"argv": [sys.executable, "-c", "exit(1)"], "display_name": "no", "language": "python"}
     decoy.write_text(json.dumps(spec))
-    environment = {name: value for name, value in os.environ.items() if "PYTEST" not in name} | {
-        "JUPYTER_PATH": str(tmp_path / "jupyter"),
-        "IPYTHONDIR": str(tmp_path / "ipython"),
-        "MATPLOTLIBRC": os.devnull,
-    }
-
-    def run(*arguments):
-        command = [sys.executable, *map(str, arguments)]
-        return subprocess.run(
-            command,
-            env=environment,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            errors="replace",
-        )
-
-    return run
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
+    monkeypatch.setenv("MATPLOTLIBRC", os.devnull)
 
 
 @pytest.fixture
-def nbval(run):
-    # In a process of its own, since xdist would deal one notebook's cells to several kernels.
-    options = ["-q", "-p", "no:cacheprovider", "--nbval", "--nbval-current-env"]
-    return lambda path: run("-m", "pytest", *options, path)
+def nbval(monkeypatch):
+    """Runs a notebook in a session of its own, as xdist would deal its cells to several kernels."""
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
+    monkeypatch.delenv("PYTEST_ADDOPTS", raising=False)
+    plugins = ["-p", "nbval.plugin", "-p", "no:cacheprovider", "-p", "no:faulthandler"]
+    options = ["-q", "--capture=no", "--assert=plain", "--nbval", "--nbval-current-env"]
+
+    def validate(path):
+        with contextlib.redirect_stdout(io.StringIO()) as report:
+            status = pytest.main([*plugins, *options, "--color=no", str(path)])
+        return status, report.getvalue()
+
+    return validate
+
+
+def run(tool, *arguments):
+    return CliRunner().invoke(tool.main, list(map(str, arguments)), catch_exceptions=False)
 
 
 def read(path):
@@ -89,9 +90,9 @@ def faults(notebook):
 
 @each_notebook
 def test_stored_outputs_are_what_the_code_gives(path, nbval):
-    result = nbval(path)
-    assert result.returncode == 0, result.stdout
-    assert f"{len(code_cells(read(path)))} passed" in result.stdout
+    status, report = nbval(path)
+    assert status == 0, report
+    assert f"\n{len(code_cells(read(path)))} passed" in report
 
 
 @each_notebook
@@ -134,9 +135,9 @@ def test_one_changed_digit_is_caught(tmp_path, nbval):
     outputs = [output for cell in code_cells(notebook) for output in cell.outputs]
     (printed,) = [output for output in outputs if "2.30627184" in output.get("text", "")]
     printed.text = printed.text.replace("2.30627184", "2.30627185")
-    result = nbval(saved(notebook, tmp_path / "changed.ipynb"))
-    assert "Cell outputs differ" in result.stdout
-    assert re.search(r"\b1 failed, \d+ passed", result.stdout)
+    _, report = nbval(saved(notebook, tmp_path / "changed.ipynb"))
+    assert "Cell outputs differ" in report
+    assert re.search(r"\b1 failed, \d+ passed", report)
 
 
 @pytest.mark.parametrize(
@@ -147,27 +148,27 @@ def test_one_changed_digit_is_caught(tmp_path, nbval):
     ],
     ids=["with ipywidgets", "without"],
 )
-def test_the_slider_redraws_and_is_stored_as_a_still(tmp_path, run, before, after):
+def test_the_slider_redraws_and_is_stored_as_a_still(tmp_path, before, after):
     cells = code_cells(read(FOLDER / "tutorial.ipynb"))[:-1]
     notebook = new_notebook(cells=[new_code_cell(before), *cells, new_code_cell(after)])
-    result = run(ROOT / "tools/refresh_notebooks.py", saved(notebook, tmp_path / "slider.ipynb"))
-    assert result.returncode == 0, result.stdout
+    result = run(refresh_notebooks, saved(notebook, tmp_path / "slider.ipynb"))
+    assert result.exit_code == 0, result.output
     stored = read(tmp_path / "slider.ipynb")
     assert stored.cells[-2].outputs[0].data.keys() == {"image/png", "text/plain"}
     assert stored.metadata.keys() == {"kernelspec", "language_info"}
 
 
-def test_refreshing_leaves_a_failing_notebook_unchanged(tmp_path, run):
+def test_refreshing_leaves_a_failing_notebook_unchanged(tmp_path):
     path = saved(new_notebook(cells=[new_code_cell("1 / 0")]), tmp_path / "broken.ipynb")
     before = path.read_bytes()
-    result = run(ROOT / "tools/refresh_notebooks.py", path)
-    assert (result.returncode, path.read_bytes()) == (1, before)
-    assert "ZeroDivisionError" in result.stdout
+    result = run(refresh_notebooks, path)
+    assert (result.exit_code, path.read_bytes()) == (1, before)
+    assert "ZeroDivisionError" in result.output
 
 
-def test_the_paper_is_linked_and_needs_no_network(tmp_path, run):
-    result = run(ROOT / "tools/build_paper.py", FOLDER, tmp_path / "paper")
-    assert result.returncode == 0, result.stdout
+def test_the_paper_is_linked_and_needs_no_network(tmp_path):
+    result = run(build_paper, FOLDER, tmp_path / "paper")
+    assert result.exit_code == 0, result.output
     names = {"index.html", *(f"{path.stem}.html" for path in NOTEBOOKS)}
     for name in names:
         page = (tmp_path / "paper" / name).read_text("utf-8")
@@ -176,11 +177,11 @@ def test_the_paper_is_linked_and_needs_no_network(tmp_path, run):
         assert all((tmp_path / "paper" / target).is_file() for target in targets)
 
 
-def test_the_paper_keeps_titles_as_text_and_refuses_a_dead_link(tmp_path, run):
+def test_the_paper_keeps_titles_as_text_and_refuses_a_dead_link(tmp_path):
     def build(text):
         saved(new_notebook(cells=[new_markdown_cell(text)]), tmp_path / "one.ipynb")
-        return run(ROOT / "tools/build_paper.py", tmp_path, tmp_path / "paper")
+        return run(build_paper, tmp_path, tmp_path / "paper")
 
     build("# `<b>` & co")
     assert "<title>&lt;b&gt; &amp; co</title>" in (tmp_path / "paper/one.html").read_text("utf-8")
-    assert "two.ipynb, which does not exist" in build("[next](two.ipynb)").stdout
+    assert "two.ipynb, which does not exist" in build("[next](two.ipynb)").output
