@@ -66,11 +66,13 @@ def measure(spectrum: Spectrum, candidate: Candidate, norm: str) -> Measures:
 def lower_bound(plant: Plant, duals: list[Array], norm: str) -> float:
     """The best bound ‖K‖ ≥ ⟨S, P⟩ / ‖BᵀPCᵀ‖ in the dual norm, less its rounding error."""
     pair, bounds = plant.pair, [0.0]
-    magnitudes = abs(plant.H)
-    if plant.margin:
-        magnitudes = magnitudes + abs(plant.metric()) * abs(plant.margin)
+    magnitudes = abs(pair.S)
+    diagonal = abs(plant.H.diagonal()) + abs(pair.S.diagonal() - plant.H.diagonal())
     for V in (V for V in duals if V.any() and np.isfinite(V).all()):
-        value = inner(V, pair.S @ V) - 2 * DOUBLES.eps * inner(abs(V), magnitudes @ abs(V))
+        # Errors in different rows add like independent ones, but those on the diagonal are alike.
+        rows = (abs(V) * (magnitudes @ abs(V))).sum(axis=1)
+        rounding = 2 * frobenius(rows) + diagonal @ (V * V).sum(axis=1) / 2
+        value = (V * (pair.S @ V)).sum() - DOUBLES.eps * rounding
         if len(duals) > 1:
             # Borderline: the bound leans on eigenvalues that are zero only to within rounding.
             value -= DOUBLES.eps * pair.size * inner(V, V)

@@ -9,6 +9,9 @@ import scipy
 
 from workbench._matrix import Array, is_sparse
 
+# NumPy's Cholesky copies its matrix twice, but SciPy's takes longer to load than a small solve.
+_IN_PLACE_FROM = 700
+
 
 def is_positive_definite(M: Array, shift: float = 0.0) -> bool:
     """Whether the Hermitian matrix M + shift·I is positive definite."""
@@ -17,6 +20,9 @@ def is_positive_definite(M: Array, shift: float = 0.0) -> bool:
         return factored is not None and bool((factored[1].real > 0).all())
     shifted = np.array(M, order="C")
     shifted.flat[:: len(M) + 1] += shift
+    if len(M) >= _IN_PLACE_FROM:
+        (cholesky,) = scipy.linalg.get_lapack_funcs(("potrf",), (shifted,))
+        return bool(cholesky(shifted.T, lower=True, overwrite_a=True, clean=False)[1] == 0)
     try:
         np.linalg.cholesky(shifted.T)
     except np.linalg.LinAlgError:

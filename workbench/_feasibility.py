@@ -97,10 +97,11 @@ def _dense_kernel(plant: Plant, reduction: Reduction) -> _Kernel:
     if not len(reduction.d):
         return _Kernel(reduction.status, -math.inf, None, 0, None)
     span = reduction.range
-    if plant.M is None:
-        best, coordinates = -reduction.d[0] - plant.margin, reduction.rotation[:, :1]
+    if plant.M is None and not plant.margin:
+        best, coordinates = -reduction.d[0], reduction.rotation[:, :1]
     else:
-        values, vectors = plant.arithmetic.eigh(span.restrict(plant.H), span.restrict(plant.M))
+        metric = None if plant.M is None else span.restrict(plant.M)
+        values, vectors = plant.arithmetic.eigh(span.restrict(plant.H), metric)
         best, coordinates = values[-1], vectors[:, -1:]
     growing = reduction.growing & (reduction.status == "infeasible")
     directions = reduction.kernel_basis(growing) if growing.any() else None

@@ -18,6 +18,7 @@ Array = Any
 """A NumPy array of doubles or of mpmath numbers, or a SciPy sparse array where the code says so."""
 
 _LARGEST_EXACT_INTEGER = 2**53
+_ZERO = Fraction(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,7 @@ class Matrix:
         values = self.floats[rows, columns].tolist() if len(rows) else []
         for i, j, value in zip(rows.tolist(), columns.tolist(), values, strict=True):
             if (i, j) not in self.exact:
-                yield i, j, (Fraction(value.real), Fraction(value.imag))
+                yield i, j, (Fraction(value.real), Fraction(value.imag) if value.imag else _ZERO)
         for (i, j), exact in self.exact.items():
             yield i, j, exact
 

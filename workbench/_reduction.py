@@ -55,9 +55,18 @@ class Reduction:
     def neutral(self) -> Array:
         return abs(self.d) <= self.slack
 
+    def is_dissipative(self) -> bool:
+        """Whether S is below the tolerance, by a Schur complement."""
+        tolerance = self.pair.tolerance
+        room = self.d + tolerance
+        if not (room > 0).all():
+            return False
+        schur = self.corner + (self.coupling / room) @ self.coupling.T
+        return self.pair.arithmetic.is_below(schur, tolerance)
+
     @cached_property
     def status(self) -> str:
-        if self.pair.is_dissipative():
+        if self.is_dissipative():
             return "dissipative"
         if self.growing.any():
             return "infeasible"

@@ -77,6 +77,17 @@ class Solution(Displayed):
             values["gap"] = number(self.gap, 2, ROUND_CEILING)
         return dict(plain(values, self.digits))
 
+    def __getstate__(self) -> dict[str, Any]:
+        # An mpmath.matrix cannot be pickled, but its entries can.
+        return vars(self) | {"K": self._entries()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["digits"]:
+            import mpmath
+
+            state = state | {"K": mpmath.matrix(state["K"].tolist())}
+        vars(self).update(state)
+
     def _entries(self) -> Array:
         return np.array(self.K.tolist(), dtype=object) if self.digits else self.K
 

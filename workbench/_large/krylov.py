@@ -27,6 +27,7 @@ _MAX_DIMENSION = 2000
 _STEPS_PER_POLE = 4
 # The norm and the constraint are right to the square of the change in K.
 _SETTLED = 1e-8
+_NEARLY_SETTLED = 1e-6
 
 
 class Krylov:
@@ -50,19 +51,31 @@ class Krylov:
         found = self._solve_projected(plant, solver)
         history: list[Step] = []
         changes: list[float] = []
-        for _ in range(_MAX_STEPS):
+        for step in range(_MAX_STEPS):
             if found.failure or basis.size > self._limit:
                 break
             _progress.report(f"enlarging the subspace, now of dimension {basis.size}")
-            block = basis.extend(poles.apply(self._block, found.K @ self._padded(self._B), changes))
-            self._block = block if block.size else self._block
+            # Krylov steps explore every input's direction, but a pole on an eigenvalue can spoil
+            # their recurrence. Steps from the true residual repair it, and have the last word.
+            nearly = bool(changes) and changes[-1] <= _NEARLY_SETTLED
+            repairing = found.K.any() and (nearly or (step > 2 * _STEPS_PER_POLE and step % 2))
+            start = self._residual(plant, found.K) if repairing else self._block
+            block = basis.extend(poles.apply(start, found.K @ self._padded(self._B), changes))
+            if block.size and not repairing:
+                self._block = block
             before, found = found, self._solve_projected(plant, solver)
             history += found.history[-1:]
             changes.append(self._change(plant, before.K, found.K))
-            if (changes[-1] <= _SETTLED or not block.size) and not found.failure:
+            if repairing and changes[-1] <= _SETTLED and not found.failure:
                 return self._lifted(found, history)
         failure = found.failure or f"the subspace grew to dimension {basis.size} without settling"
         return replace(self._lifted(found, history), failure=failure)
+
+    def _residual(self, plant: Plant, K: Array) -> Array:
+        """The part of S·rowspace(K) that leaves the subspace."""
+        V, (_, values, rows) = self._basis.V, np.linalg.svd(K, full_matrices=False)
+        image = plant.pair.S @ (V @ rows[values > _SETTLED * values[0]].T)
+        return image - V @ (V.T @ image)
 
     def _pair(self, plant: Plant) -> Pair:
         H, M = self._basis.projected
@@ -119,6 +132,8 @@ class _Poles:
 
     def _next_pole(self, KB: Array) -> float | None:
         wanted = abs(np.linalg.eigvals(KB)) / 2
+        if not wanted.any() and self._solve is None:
+            return float(self._spectrum.plant.pair.tolerance)
         if not wanted.any():
             # The subspace has not met a growing direction yet: aim at the fastest one.
             plant = self._spectrum.plant

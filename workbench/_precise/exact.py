@@ -87,7 +87,7 @@ def exact_plant(problem: Problem) -> ExactPlant:
 
 
 def rational(value: Fraction) -> flint.fmpq:
-    return flint.fmpq(value.numerator, value.denominator)
+    return flint.fmpq(*value.as_integer_ratio())
 
 
 def fraction(value: flint.fmpq) -> Fraction:

@@ -51,7 +51,7 @@ def with_deflation(reduction: Reduction, solver: Callable[[Reduction], Candidate
     if not reduction.neutral.any():
         return solver(reduction)
     strict, K0, Y = reduction.deflated()
-    rest = Candidate(K0 * 0) if strict.pair.is_dissipative() else solver(strict)
+    rest = Candidate(K0 * 0) if strict.is_dissipative() else solver(strict)
     N = reduction.kernel_basis(reduction.neutral)
     fixed = inner(K0, K0)
     return replace(

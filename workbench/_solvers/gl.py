@@ -98,7 +98,7 @@ class Iteration:
             if point.f <= zero:
                 return self._result(point, bounding)
             bounding = point if settled else bounding
-            if self._is_hopeless(point) or self._is_kinked(point, settled):
+            if self._is_hopeless(point) or (not settled and self._m_is_too_small(point)):
                 break
         return self._stalled(point)
 
@@ -124,7 +124,7 @@ class Iteration:
             short = max(short, floor / point.residual)
             for _ in range(_RETREATS):
                 trial, settled = self._settle(flow.step(point, growth=distance * (1 - short)))
-                if settled:
+                if settled or self._m_is_too_small(trial):
                     break
                 point, short = flow.at(_padded(point, trial)), short**0.25
             self._record(point := trial)
@@ -170,9 +170,6 @@ class Iteration:
     def _is_hopeless(self, point: Point) -> bool:
         held = sum(point.values[i] ** 2 / 2 for i in self._uncontrollable(point))
         return bool(held > point.f / 2 or not point.slope or point.multiplier <= 0)
-
-    def _is_kinked(self, point: Point, settled: bool) -> bool:
-        return not settled and self._m_is_too_small(point)
 
     def _uncontrollable(self, point: Point, level: float = _UNCONTROLLABLE) -> list[int]:
         weak = level * frobenius(point.pair.B)

@@ -13,8 +13,9 @@ from workbench._memory import memory_budget
 
 # Past this order, q³ per step of conjugate gradients beats q⁶ for elimination.
 _DIRECT_ORDER = 24
-_CG_STEPS = 400
-_CG_TOLERANCE = 1e-9
+_CG_STEPS = 1000
+# Newton steps need not be exact: the next one starts from the true residual.
+_CG_TOLERANCE = 1e-5
 
 
 def apply_rows(blocks: Array, X: Array) -> Array:

@@ -143,8 +143,8 @@ def maximise(secular: Secular, start: Array | None = None) -> list[Iterate]:
 def _interior_points(secular: Secular) -> Iterator[tuple[Iterate, Scalar]]:
     """Mehrotra's method for ∇g(W) + Z = 0, WZ = 0. Yields each W with its relative gap.
 
-    The barrier is log det W − tr W/ceiling. Its second term, the ``shift`` in Z, keeps W from growing
-    far past W* along the directions that cost little when B is ill conditioned.
+    The barrier is log det W − tr W/ceiling. Its second term, the ``shift`` in Z, keeps W from
+    growing far past W* along the directions that cost little when B is ill conditioned.
     """
     arithmetic, q = secular.arithmetic, len(secular.G)
     identity, everywhere = arithmetic.eye(q), np.ones((q, q), dtype=bool)

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+
+import workbench as wb
+
+
+def symmetric_eigenvalues(problem):
+    return np.linalg.eigvalsh((problem.A + problem.A.T) / 2)
+
+
+@pytest.mark.parametrize(
+    ("shift", "counts"),
+    [
+        (0.6, {50: 2, 100: 4, 150: 6, 200: 10}),
+        (0.62, {100: 2, 150: 4}),
+        (0.52, {20: 2, 40: 3, 45: 4, 50: 4, 100: 8, 150: 13}),
+    ],
+)
+def test_grcar_has_the_papers_numbers_of_growing_modes(shift, counts):
+    assert {n: wb.gallery.grcar(n, shift).q for n in counts} == counts
+
+
+def test_clusters_has_the_stated_spectrum():
+    values = symmetric_eigenvalues(wb.gallery.clusters(4, 0.1))
+    np.testing.assert_allclose(values, [*np.linspace(-10, -0.01, 16), 1, 1.1, 2, 2.1], atol=1e-13)
+
+
+@pytest.mark.parametrize("family", [wb.gallery.grcar, wb.gallery.clusters, wb.gallery.random_dense])
+def test_seeded_families_repeat_and_are_feasible(family):
+    assert (family(seed=3).B == family(seed=3).B).all()
+    assert (family(seed=3).B != family(seed=4).B).any()
+    assert wb.feasibility(family(seed=3)).status == "feasible"
+
+
+def test_heat_converges_with_the_mesh():
+    coarse, middle, fine = (wb.solve(wb.gallery.heat(mesh)).norm for mesh in (31, 63, 127))
+    assert (coarse - middle) / (middle - fine) == pytest.approx(4, rel=0.3)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: wb.gallery.paper_example(3),
+        lambda: wb.gallery.grcar(10, 5),
+        lambda: wb.gallery.clusters(20),
+        lambda: wb.gallery.heat(10**6),
+        lambda: wb.gallery.heat(reaction=np.nan),
+        lambda: wb.gallery.random_dense(seed=-1),
+    ],
+)
+def test_senseless_arguments_are_refused(call):
+    with pytest.raises(wb.InputError):
+        call()
