@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from workbench._large.fill import require_room_to_factor
 from workbench._matrix import Array, is_sparse
 
 # NumPy's Cholesky copies its matrix twice, but SciPy's takes longer to load than a small solve.
@@ -37,6 +38,7 @@ def symmetric_factor(M: Array) -> tuple[Any, Array, Array] | None:
     """
     from scipy.sparse.linalg import splu
 
+    require_room_to_factor(M)
     try:
         factor = splu(
             scipy.sparse.csc_array(M),
@@ -44,8 +46,10 @@ def symmetric_factor(M: Array) -> tuple[Any, Array, Array] | None:
             diag_pivot_thresh=0,
             options={"SymmetricMode": True},
         )
-    except RuntimeError:
-        return None
+    except RuntimeError as error:
+        if "singular" in str(error):
+            return None
+        raise MemoryError(str(error)) from error
     if not np.array_equal(factor.perm_r, factor.perm_c):
         return None
     pivots = factor.U.diagonal()

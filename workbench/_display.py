@@ -16,6 +16,7 @@ from workbench._numbers import exact_value
 
 SHOWN_DIGITS = 10
 _MAX_SHOWN_ENTRIES = 120
+_MAX_LISTED_ENTRIES = 40
 _LINE_WIDTH = 100
 
 
@@ -57,13 +58,16 @@ def entries(X: Array, digits: int) -> list[list[str]]:
 
 def matrix_table(X: Array, name: str, digits: int) -> Table | str:
     """The matrix as a grid, as a list if its entries are long, or as its shape if it is large."""
+    too_large = f"{name} is {X.shape[0]}×{X.shape[1]}, too large to show."
     if X.size > _MAX_SHOWN_ENTRIES:
-        return f"{name} is {X.shape[0]}×{X.shape[1]}, too large to show."
+        return too_large
     cells = entries(X, digits)
     aligned = [[cell if cell.startswith("-") else " " + cell for cell in row] for row in cells]
     grid = Table([], [[f"{name} =" if not i else "", *row] for i, row in enumerate(aligned)])
     if max(map(len, str(grid).splitlines())) <= _LINE_WIDTH:
         return grid
+    if X.size > _MAX_LISTED_ENTRIES:
+        return too_large
     return Table([], [[f"{name}({i + 1},{j + 1})", aligned[i][j]] for i, j in np.ndindex(*X.shape)])
 
 

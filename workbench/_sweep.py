@@ -18,7 +18,7 @@ from workbench._options import checked_options, whole_number
 from workbench._problem import Problem
 from workbench._report import Feasibility
 from workbench._solution import NORM_NAMES, Solution
-from workbench._solve import Workspace
+from workbench._workspace import Workspace
 
 
 @dataclass(frozen=True, repr=False, eq=False)

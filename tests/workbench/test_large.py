@@ -9,7 +9,8 @@ import scipy.sparse
 
 import workbench as wb
 from tests.workbench.support import dense
-from workbench import _plant
+from workbench import _memory, _plant, _workspace
+from workbench._large.fill import require_room_to_factor
 from workbench._large.inertia import Border, factored
 from workbench._large.krylov import Krylov
 
@@ -59,7 +60,7 @@ def go_sparse(monkeypatch):
     def switch():
         monkeypatch.setattr(_plant, "SPARSE_FROM_STATES", 0)
         monkeypatch.setattr(_plant, "_SPARSE_DENSITY", 0.05)
-        monkeypatch.setattr("workbench._solve._DENSE_FALLBACK_TO", 0)
+        monkeypatch.setattr("workbench._workspace._DENSE_FALLBACK_TO", 0)
         monkeypatch.setattr("workbench._feasibility.reduce", None)
 
     return switch
@@ -185,10 +186,25 @@ def test_a_sweep_matches_single_solves(case, sparse, norm, go_sparse):
 
 
 def test_a_sweep_diagonalises_once_and_starts_warm(monkeypatch):
-    calls, honest = [], wb._solve.reductions_of
-    monkeypatch.setattr(wb._solve, "reductions_of", lambda plant: calls.append(1) or honest(plant))
+    calls, honest = [], _workspace.reductions_of
+    monkeypatch.setattr(_workspace, "reductions_of", lambda plant: calls.append(1) or honest(plant))
     swept = wb.sweep(wb.gallery.paper_example(2))
     assert len(calls) == 1
     assert swept.norms[0] == 0
     assert (np.diff(swept.norms, 2) > -1e-12).all()
     assert np.median([len(solution.history) for solution in swept.solutions]) <= 5
+
+
+def test_a_graph_that_would_fill_in_is_refused_but_a_hub_or_a_tree_is_not(monkeypatch):
+    monkeypatch.setattr(_memory, "memory_budget", lambda: 2**31)
+    n, rng = 100_000, np.random.default_rng(0)
+    nodes = np.arange(n)
+
+    def linking(*partners):
+        links = sum(scipy.sparse.coo_array((np.ones(n), (nodes, to)), (n, n)) for to in partners)
+        return links + links.T - 9 * scipy.sparse.eye_array(n)
+
+    with pytest.raises(wb.InputError, match="fill-in"):
+        wb.solve(wb.Problem(linking(*rng.integers(n, size=(3, n))), np.ones(n)))
+    require_room_to_factor(linking(0 * nodes, (nodes + 1) % n))
+    require_room_to_factor(linking(nodes // 2))

@@ -47,7 +47,7 @@ def certify(
     """
     from workbench._certificates.document import infeasible_document
     from workbench._precise.decision import decide
-    from workbench._precise.solving import proved, require_affordable
+    from workbench._precise.proving import proved, require_affordable
 
     digits = whole_number("digits", digits, MAX_DIGITS)
     require_problem(problem)

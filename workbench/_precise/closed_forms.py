@@ -99,7 +99,7 @@ def identify(
     """
     import flint
 
-    from workbench._precise.solving import proved, require_affordable
+    from workbench._precise.proving import proved, require_affordable
 
     degree = whole_number("max_degree", max_degree, _MAX_DEGREE)
     digits = _DIGITS_PER_COEFFICIENT * (degree + 1) if digits is None else digits

@@ -36,7 +36,7 @@ def choose_solver(
     name = (solver or ("CLARABEL" if max(orders) <= _CLARABEL_ORDER else "SCS")).upper()
     entries = [order * (order + 1) / 2 for order in orders]
     # Measured peaks, rounded up: the modelling layer, then the solver's own linear system.
-    doubles = 60 * (n * n * q + sum(entries)) + (4 * (q * p) ** 2)
+    doubles = 60 * n * n * q + 120 * sum(entries) + 4 * (q * p) ** 2
     if p != n:
         doubles += 30 * n * n * q * p
     if name == "CLARABEL":
