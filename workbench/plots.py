@@ -140,7 +140,8 @@ def transient_growth(
     problem, K, open_loop, ax
         As for ``field_of_values``.
     until : float, optional
-        The last time. By default, one by which the first loop drawn has decayed or diverged.
+        The last time. By default, one by which the first loop drawn has decayed or diverged, but
+        at most about 200/|μ|.
     points : int
         How many equally spaced times.
     """
@@ -167,7 +168,7 @@ def transient_growth(
             color=colour,
             linewidth=0.9,
             linestyle="--",
-            label=rf"its bound $e^{{\mu t}}$, $\mu = {rate:.3g}$",
+            label=rf"its bound $e^{{\mu t}}$, $\mu = {style.typeset(rate, 3)}$",
             gid=f"{name} bound",
         )
     ax.set(yscale="log", xlim=(0, until), ylim=(bottom, top))

@@ -59,6 +59,14 @@ def test_a_stiff_plant_shows_its_tip_unless_told_otherwise(ax, depth, left):
     assert ax.get_xlim()[0] == pytest.approx(left)
 
 
+def test_the_tip_of_a_very_stiff_plant_is_smooth(ax):
+    z = curves(plots.field_of_values([[0, 2], [0, -2e5]], depth=1, ax=ax))["open loop"]
+    shown = z[z.real > -1]
+    scaled = shown.real + 1j * shown.imag / np.ptp(shown.imag)
+    assert abs(np.diff(np.sort_complex(scaled[scaled.imag >= 0]))).max() < 0.25
+    assert len(shown) > 20
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("draw", [plots.field_of_values, plots.transient_growth])
 @pytest.mark.parametrize("A", [[[0]], [[-1e9]], [[1e-30j]], np.eye(2), [[0, 1], [-1, 0]]])
@@ -113,6 +121,11 @@ def test_least_norm_sorts_the_margins_and_shades_the_infeasible_ones(ax):
     plots.least_norm(wb.sweep(wb.Problem([[1, 0], [0, -2]], [1, 0]), [1, 4, -1, 3, 0]), ax=ax)
     np.testing.assert_allclose(ax.lines[0].get_xydata(), [[-1, 0], [0, 1], [1, 2]], atol=1e-9)
     assert [patch.get_x() for patch in ax.patches] == [3]
+
+
+def test_small_numbers_in_a_legend_are_typeset(ax):
+    render(plots.transient_growth([[-2.5e-7]], ax=ax))
+    assert ax.lines[1].get_label().endswith(r"-2.5 \times 10^{-7}$")
 
 
 def test_labels_stay_text(ax, solution):

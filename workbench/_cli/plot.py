@@ -57,8 +57,7 @@ class Picture(Displayed):
             **{name: solved.get(name) for name in ("norm", "abscissa", "method")},
             "sigma": self.edge and self.edge.sigma,
             "flat_segment": self.edge and asdict(self.edge),
-            "error": self.setback and str(self.setback),
-        }
+        } | ({"error": str(self.setback)} if self.setback else {})
 
     def _parts(self) -> list[Table | str]:
         rows = []

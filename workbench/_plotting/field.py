@@ -19,8 +19,8 @@ from workbench._matrix import Array
 COINCIDENT = 1e-9
 # A chord may sag by this much of the field's size before it is split. Its midpoint is kept anyway.
 _SAG = 1e-3
-# Towards the rightmost point the sag shrinks, down to this factor, so that a zoom stays smooth.
-_CLOSEST_ZOOM = 1e-3
+# Towards the right edge the sag shrinks, at least by this factor, so that a zoom stays smooth.
+_ZOOM = 0.05
 _SHORTEST_FLAT = 1e-2
 _ROUNDING = 64 * np.finfo(float).eps
 _FEW = 3
@@ -65,14 +65,16 @@ def right_edge(M: Array, tolerance: float = COINCIDENT) -> FlatSegment:
     return FlatSegment(abscissa, lower, upper, X.shape[1])
 
 
-def outline(M: Array) -> Array:
-    """Boundary points, anticlockwise from the right edge, with the first repeated at the end."""
-    field = _Field(M)
+def outline(M: Array, depth: float = np.inf) -> Array:
+    """Boundary points, anticlockwise from the right edge, with the first repeated at the end.
+
+    They are close enough for a view that reaches only ``depth`` to the left of that edge.
+    """
+    field = _Field(M, depth)
     # A real matrix has a field that is symmetric about the real axis.
     directions = [1, 1j, -1] if np.isrealobj(M) else [1, 1j, -1, -1j, 1]
     faces = [field.face(direction) for direction in directions]
-    anchor = sum(faces[0]) / 2
-    arcs = [field.arc(before[1], after[0], anchor) for before, after in pairwise(faces)]
+    arcs = [field.arc(before[1], after[0]) for before, after in pairwise(faces)]
     z = np.concatenate([*faces, *arcs])
     if np.isrealobj(M):
         z = np.append(z, z.conj())
@@ -84,9 +86,9 @@ def outline(M: Array) -> Array:
 
 
 class _Field:
-    """W(M), moved to the origin and stretched to a unit square, so that a thin one is resolved."""
+    """W(M), stretched to fill a unit square about the origin, so that a thin one is resolved."""
 
-    def __init__(self, M: Array) -> None:
+    def __init__(self, M: Array, depth: float) -> None:
         size = np.linalg.norm(M, 2) or 1.0
         parts = hermitian_parts(M)
         ends = np.array([np.linalg.eigvalsh(part)[[0, -1]] for part in parts])
@@ -100,6 +102,7 @@ class _Field:
         self.noise = _ROUNDING * size / self._units.min()
         # The right edge is judged as `right_edge` judges it, since K is accurate only so far.
         self._right_gap = COINCIDENT * size / self._units[0]
+        self._zoom = min(depth / self._units[0], _ZOOM)
         self._faces = 0
 
     def restored(self, z: Array) -> Array:
@@ -118,7 +121,7 @@ class _Field:
         M = H + 1j * N
         return complex(np.vdot(first, M @ first)), complex(np.vdot(last, M @ last))
 
-    def arc(self, start: complex, end: complex, anchor: complex) -> list[complex]:
+    def arc(self, start: complex, end: complex) -> list[complex]:
         """The boundary between two of its points, by probing normal to their chord."""
         length = abs(end - start)
         if length <= 4 * self.noise:
@@ -126,13 +129,13 @@ class _Field:
         normal = -1j * (end - start) / length
         first, last = self.face(normal)
         sag = ((first - start) / normal).real
-        nearness = max(min(abs(start - anchor), abs(end - anchor), 1.0), _CLOSEST_ZOOM)
+        nearness = max(0.5 - max(start.real, end.real), self._zoom)
         # On a smooth arc the new point is near the middle. Beside a flat segment it is near an end,
         # and repeating the probe converges quadratically to the segment's direction.
         lopsided = max(abs(first - start), abs(end - last)) > max(0.8 * length, _SHORTEST_FLAT)
         if sag <= 2 * self.noise or (sag <= _SAG * nearness and not lopsided):
             return [first, last]
-        return [*self.arc(start, first, anchor), first, last, *self.arc(last, end, anchor)]
+        return [*self.arc(start, first), first, last, *self.arc(last, end)]
 
 
 def _top_eigenspace(H: Array, gap: float) -> tuple[float, Array]:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from workbench._matrix import Array
-from workbench._plotting.field import outline, right_edge
-from workbench._plotting.style import BLUE, GREY, RED
+from workbench._plotting.field import hermitian_parts, outline, right_edge
+from workbench._plotting.style import BLUE, GREY, RED, typeset
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,10 +22,17 @@ _VISIBLE = 1e-6
 
 def draw_fields(ax: Axes, loops: dict[str, Array], target: float, depth: float | None) -> None:
     """``loops`` maps "open loop", "closed loop" or both to matrices."""
-    outlines = [_draw_field(ax, name, M, len(loops) > 1) for name, M in loops.items()]
+    ends = np.array([np.linalg.eigvalsh(hermitian_parts(M)[0])[[0, -1]] for M in loops.values()])
+    left, right = min(ends.min(), target), max(ends.max(), target)
+    if depth is None:
+        action = right - min(ends[:, 1].min(), target)
+        depth = _TIP * action if _VISIBLE < action / (right - left or 1) < 1 / _STIFF else np.inf
+    outlines = [outline(M, depth) for M in loops.values()]
+    for (name, M), z in zip(loops.items(), outlines, strict=True):
+        _draw_field(ax, name, z, np.linalg.eigvals(M), len(loops) > 1)
     ax.axvline(0, color="black", linewidth=0.6, zorder=1.5)
     if target:
-        label = rf"target $\mathrm{{Re}}\,z = {target:.4g}$"
+        label = rf"target $\mathrm{{Re}}\,z = {typeset(target, 4)}$"
         ax.axvline(target, color=GREY, linewidth=0.9, linestyle=":", label=label, gid="target")
     if "closed loop" in loops:
         edge = right_edge(loops["closed loop"])
@@ -38,14 +45,13 @@ def draw_fields(ax: Axes, loops: dict[str, Array], target: float, depth: float |
                 marker="_",
                 markersize=7,
                 solid_capstyle="butt",
-                label=rf"flat segment, $\sigma = {edge.sigma:.4g}$",
+                label=rf"flat segment, $\sigma = {typeset(edge.sigma, 4)}$",
                 gid="flat segment",
             )
-    _frame(ax, outlines, target, depth)
+    _frame(ax, outlines, left, right, depth)
 
 
-def _draw_field(ax: Axes, name: str, M: Array, is_one_of_two: bool) -> Array:
-    z, spectrum = outline(M), np.linalg.eigvals(M)
+def _draw_field(ax: Axes, name: str, z: Array, spectrum: Array, is_one_of_two: bool) -> None:
     colour, tint, marker = (RED, "#fbeee4", "x") if name == "open loop" else (BLUE, "#d9e8f5", "o")
     dashes = "--" if is_one_of_two and name == "open loop" else "-"
     label, dots = (name, "its eigenvalues") if is_one_of_two else ("field of values", "eigenvalues")
@@ -61,15 +67,9 @@ def _draw_field(ax: Axes, name: str, M: Array, is_one_of_two: bool) -> Array:
         label=dots,
         gid=f"{name} eigenvalues",
     )
-    return z
 
 
-def _frame(ax: Axes, outlines: list[Array], target: float, depth: float | None) -> None:
-    tips = [z.real.max() for z in outlines]
-    right, left = max(*tips, target), min(target, *(z.real.min() for z in outlines))
-    if depth is None:
-        action = right - min(*tips, target)
-        depth = _TIP * action if _VISIBLE < action / (right - left or 1) < 1 / _STIFF else np.inf
+def _frame(ax: Axes, outlines: list[Array], left: float, right: float, depth: float) -> None:
     cut = max(left, right - depth)
     heights = np.concatenate([_heights_right_of(z, cut) for z in outlines])
     bottom, top = (heights.min(), heights.max()) if len(heights) else (0.0, 0.0)

@@ -59,6 +59,12 @@ def _literal(text: str) -> str:
     return " " * text.startswith("_") + text.replace("$", r"\$")
 
 
+def typeset(value: float, digits: int) -> str:
+    """A number for use between dollars."""
+    mantissa, _, power = f"{value:.{digits}g}".partition("e")
+    return rf"{mantissa} \times 10^{{{int(power)}}}" if power else mantissa
+
+
 def finish(ax: Axes, xlabel: str, ylabel: str, *, legend_above: bool = False) -> Axes:
     ax.set(xlabel=xlabel, ylabel=ylabel)
     ax.tick_params(direction="in", which="both", top=True, right=True)
