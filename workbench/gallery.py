@@ -132,8 +132,8 @@ def ginzburg_landau(
     """The linearised complex Ginzburg–Landau equation, a model of a convectively unstable flow.
 
     uₜ = −(2 + 0.4i)uₓ + (1 − i)uₓₓ + (growth − 0.04 − 0.005x²)u on [−40, 40], by central
-    differences on n interior points. With the default growth it is stable, yet disturbances grow
-    for a long while. Gaussian actuators are spread over the unstable region.
+    differences on n interior points. With the default growth and n ≥ 200 it is stable, yet
+    disturbances grow for a long while. Gaussian actuators are spread over the unstable region.
     """
     n, q = whole_number("n", n, 10**7, least=3), whole_number("actuators", actuators, 100)
     require_memory(n * (20 + 2 * q), f"a grid of {n:,} points", "take a coarser one")

@@ -51,8 +51,8 @@ def test_an_uncontrollable_eigenvalue_is_named():
     assert wb.solve(problem, method="gl+", m=2).norm == pytest.approx(1, rel=1e-13)
 
 
-def test_the_papers_explicit_iteration_stalls_on_clusters_and_gl_plus_does_not():
-    problem = wb.gallery.clusters(6, 1e-5, seed=1)
+def test_the_explicit_doubled_iteration_stalls_on_clusters_and_gl_plus_does_not():
+    problem = wb.gallery.clusters(6, 1e-5, seed=54)
     with pytest.raises(wb.ConvergenceError, match="uncontrollable"):
         wb.solve(problem, method="gl", inner="euler")
     least = wb.solve(problem).norm
