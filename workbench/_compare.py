@@ -159,6 +159,8 @@ def compare(
     """
     options = checked_options(problem, norm=norm, digits=digits)
     names = _applicable(problem, options.norm, options.digits) if methods is None else methods
+    if not np.iterable(names):
+        raise InputError(f"methods must be a list of names, not {names!r}")
     names = [names] if isinstance(names, str) else list(names)
     if not names:
         raise InputError("methods is empty")

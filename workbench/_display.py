@@ -20,11 +20,17 @@ _MAX_LISTED_ENTRIES = 40
 _LINE_WIDTH = 100
 
 
+def decimal_context(digits: int, rounding: str = ROUND_HALF_EVEN) -> Context:
+    """Every field is given, so that none comes from the caller's default context."""
+    return Context(digits, rounding, -(10**9), 10**9, capitals=1, clamp=0, flags=[], traps=[])
+
+
 def rounded(value: Any, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
     """A real number of any kind, to that many significant digits."""
     exact = exact_value(value)[0]
-    context = Context(prec=digits, rounding=rounding, Emin=-(10**9), Emax=10**9)
-    return context.divide(Decimal(exact.numerator), Decimal(exact.denominator))
+    return decimal_context(digits, rounding).divide(
+        Decimal(exact.numerator), Decimal(exact.denominator)
+    )
 
 
 def number(value: Any, digits: int = SHOWN_DIGITS, rounding: str = ROUND_HALF_EVEN) -> str:
@@ -32,7 +38,7 @@ def number(value: Any, digits: int = SHOWN_DIGITS, rounding: str = ROUND_HALF_EV
         return str(value)
     decimal = rounded(value, digits, rounding)
     if digits <= 17:
-        decimal = decimal.normalize(Context(prec=digits, Emin=-(10**9), Emax=10**9))
+        decimal = decimal.normalize(decimal_context(digits))
     return f"{decimal:f}" if -5 < decimal.adjusted() < max(digits, 6) else f"{decimal:e}"
 
 

@@ -12,7 +12,7 @@ import scipy
 from workbench import _progress
 from workbench._arithmetic import DOUBLES, Scalar, frobenius, inner
 from workbench._matrix import Array, is_sparse, with_standard_sign
-from workbench._plant import Plant, plant_of, suits_sparse_path
+from workbench._plant import Plant, needs_more_digits, plant_of, suits_sparse_path
 from workbench._problem import Problem, require_problem
 from workbench._reduction import STATUSES, Reduction, reduce
 from workbench._report import Feasibility
@@ -54,7 +54,7 @@ def feasibility(problem: Problem, *, exact: bool = False, progress: bool = False
     """
     require_problem(problem)
     with _progress.showing(progress):
-        if exact:
+        if exact or needs_more_digits(problem):
             from workbench._precise.decision import decide
 
             decision = decide(problem)

@@ -38,7 +38,7 @@ def presented(
     return Solution(
         K=K,
         norm=measures.norm * plant.gain,
-        lower_bound=(min(measures.lower_bound, measures.norm) if accepted else measures.lower_bound)
+        lower_bound=(min(measures.bound.value, measures.norm) if accepted else measures.bound.value)
         * plant.gain,
         abscissa=measures.abscissa * plant.rate,
         gap=abs(measures.gap),
@@ -49,5 +49,6 @@ def presented(
         margin=problem.margin,
         history=user_history(plant, candidate.history, options.norm),
         _resolution=measures.resolution * plant.rate,
+        _uncertainty=measures.uncertainty,
         _accepted=accepted,
     )

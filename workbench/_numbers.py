@@ -92,6 +92,8 @@ def _real_value(value: Any) -> Fraction:
         if not np.isfinite(value):
             raise _not_finite(value)
         return Fraction(*value.as_integer_ratio())
+    if is_symbolic(value) and value.is_number and value.is_finite:
+        raise InputError(f"{_excerpt(value)} is not rational; round it first, with evalf")
     raise InputError(f"{_excerpt(value)} is not a number")
 
 

@@ -25,6 +25,12 @@ SPARSE_FROM_STATES = 800
 _SPARSE_DENSITY = 0.02
 # The subspace grows by q vectors a step, and must stay well short of the whole space.
 STATES_PER_INPUT = 40
+DWARFING_MARGIN = 2**20
+# Errors that are small beside a weight's largest diagonal entry swamp one this many digits smaller.
+GRADED_WEIGHT_DIGITS = 8
+# The dual squares the ratios of B's columns, which must stay in range.
+GRADED_INPUT_DIGITS = 60
+_EXACT_FALLBACK_STATES = 150
 
 
 @dataclass(frozen=True)
@@ -126,10 +132,33 @@ def suits_sparse_path(problem: Problem) -> bool:
     )
 
 
+def spreads(problem: Problem) -> tuple[float, float]:
+    """How many digits apart the weight's diagonal entries are, and the sizes of B's columns."""
+
+    def digits(sizes: Array) -> float:
+        return float(np.ptp(np.log10(sizes[sizes > 0]))) if sizes.any() else 0.0
+
+    weights = [digits(abs(X.diagonal())) for X in (problem.E, problem.energy) if X is not None]
+    return sum(weights), digits(dense(abs(problem.B).max(axis=0)).ravel())
+
+
+def needs_more_digits(problem: Problem) -> bool:
+    """Whether the units are too mixed for doubles, in a problem small enough to do without them."""
+    if problem.n > _EXACT_FALLBACK_STATES or problem.C is not None:
+        return False
+    weight, inputs = spreads(problem)
+    return weight > GRADED_WEIGHT_DIGITS or inputs > GRADED_INPUT_DIGITS
+
+
 def plant_of(problem: Problem, *, sparse: bool = False) -> Plant:
     """The plant in doubles."""
     copies = 2 if problem.is_complex else 1
     _require_room(problem, copies, sparse)
+    if max(spreads(problem)) > GRADED_INPUT_DIGITS:
+        raise InputError(
+            f"the inputs' or the weight's units are over {GRADED_INPUT_DIGITS} digits apart, which "
+            "is too far for double precision; rescale them, or use digits"
+        )
 
     def prepared(X: Array | None, as_sparse: bool = sparse) -> tuple[Array, float]:
         if X is None:
@@ -161,7 +190,7 @@ def plant_of(problem: Problem, *, sparse: bool = False) -> Plant:
 
 def _with_unit_size(plant: Plant) -> Plant:
     """Rescale a plant whose margin dwarfs A."""
-    if abs(plant.margin) < 2**20:
+    if abs(plant.margin) < DWARFING_MARGIN:
         return plant
     unit = _unit(abs(plant.margin))
     return replace(

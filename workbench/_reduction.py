@@ -86,7 +86,7 @@ class Reduction:
         pair, neutral = self.pair, self.neutral
         arithmetic = pair.arithmetic
         N = self.kernel_basis(neutral)
-        L, inputs = square_factor(self.range.R, arithmetic)
+        L, inputs = square_factor(self.range.R, self.range.independent, arithmetic)
         gains = arithmetic.solve(L, self.coupling[:, neutral] * 2)
         K0 = inputs @ gains @ N.T
         Y = self.range.basis() @ arithmetic.solve(L.T, gains)
@@ -104,7 +104,7 @@ def reduce(pair: Pair) -> Reduction:
     return Reduction(pair, span, rotated[:r, :r], rotated[:r, r:] @ rotation, d, rotation)
 
 
-def square_factor(R: Array, arithmetic: Arithmetic) -> tuple[Array, Array]:
+def square_factor(R: Array, independent: list[int], arithmetic: Arithmetic) -> tuple[Array, Array]:
     """A square L and orthonormal columns V with R = LVᵀ. V spans the inputs that have an effect.
 
     The columns of L fall in size, and are well conditioned once scaled. So an ill-conditioned B
@@ -113,4 +113,7 @@ def square_factor(R: Array, arithmetic: Arithmetic) -> tuple[Array, Array]:
     # Householder QR keeps small rows accurate if they come last.
     order = np.argsort(-abs(R).max(axis=0))
     span = range_of(R.T[order], arithmetic, rank=len(R))
-    return span.R.T, span.basis()[np.argsort(order)]
+    L, V = span.R.T, span.basis()[np.argsort(order)]
+    # Where a weak input's column of V meets a strong input, its entry is tiny and must be accurate.
+    V[independent] += arithmetic.solve(R[:, independent], L - R @ V)
+    return L, V

@@ -64,6 +64,7 @@ class Solution(Displayed):
     history: list[Step] = field(default_factory=list)
     certificate: Certificate | None = None
     _resolution: Scalar = 0.0
+    _uncertainty: float = 0.0
     _accepted: bool = True
 
     def to_dict(self) -> dict[str, Any]:
@@ -95,9 +96,9 @@ class Solution(Displayed):
         """The digits of the norm that the lower bound confirms; of a K that is not optimal, six."""
         if self.digits:
             return self.digits
-        if not self.optimal:
+        if not self.optimal and self._uncertainty <= self.gap:
             return 6
-        return min(SHOWN_DIGITS, -rounded(self.gap or 1e-16, 1).adjusted() - 1)
+        return max(min(SHOWN_DIGITS, -rounded(self._uncertainty or 1e-16, 1).adjusted() - 1), 1)
 
     def _norm_text(self) -> str:
         return number(self.norm, self._shown_digits())

@@ -85,12 +85,12 @@ def sweep(
             margins = _default_margins(
                 feasibility(problem), whole_number("points", points, 10**5, 2)
             )
-        if isinstance(margins, str) or not isinstance(margins, Iterable):
+        if isinstance(margins, str) or not np.iterable(margins):
             raise InputError("margins must be a list of numbers")
         problems = [problem.with_margin(margin) for margin in margins]
         if not problems:
             raise InputError("margins is empty")
-        workspace = Workspace(problems[0], options)
+        workspace = Workspace(problem.with_margin(0), options)
         solutions: list[Solution | None] = [None] * len(problems)
         for index in np.argsort([posed.margin for posed in problems]):
             try:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from workbench._arithmetic import DOUBLES
-from workbench._check import OPTIMAL_GAP, lower_bound, measure
+from workbench._check import lower_bound, measure
 from workbench._errors import ConvergenceError, InfeasibleError, InputError
 from workbench._feasibility import dense_report, reductions_of, sparse_report, worst_status
 from workbench._householder import range_of
@@ -14,7 +14,14 @@ from workbench._judging import judged
 from workbench._large.krylov import Krylov
 from workbench._methods import dual_solver, run_method
 from workbench._options import GL_METHODS, Options
-from workbench._plant import STATES_PER_INPUT, Plant, plant_of, suits_sparse_path
+from workbench._plant import (
+    DWARFING_MARGIN,
+    STATES_PER_INPUT,
+    Plant,
+    needs_more_digits,
+    plant_of,
+    suits_sparse_path,
+)
 from workbench._problem import Problem
 from workbench._reduction import Reduction
 from workbench._solution import Solution
@@ -36,17 +43,25 @@ class Workspace:
     """Solves one plant, at any margin."""
 
     def __init__(self, problem: Problem, options: Options) -> None:
-        self._automatic = options.method == "auto"
+        self._given, self._automatic = options, options.method == "auto"
         sparse = suits_sparse_path(problem)
         self._options = options = _resolved(problem, options, sparse)
         sparse = sparse and options.method in ("subspace", *GL_METHODS)
-        self._plant = plant_of(problem, sparse=sparse)
+        self._in_doubles = options.method != "dual" or not needs_more_digits(problem)
+        if self._in_doubles:
+            self._plant = plant_of(problem, sparse=sparse)
         self._dual = dual_solver(options.norm)
         self._krylov: Krylov | None = None
         self._reduced: tuple[float, list[Reduction]] | None = None
 
     def solve(self, problem: Problem) -> Solution:
+        if not self._in_doubles:
+            from workbench._precise.solving import solve_and_round
+
+            return solve_and_round(problem, self._options)
         plant, options = self._plant.with_margin(problem.margin), self._options
+        if not abs(plant.margin) < DWARFING_MARGIN:
+            return Workspace(problem, self._given).solve(problem)
         if not plant.is_sparse and options.method != "subspace":
             return self._solve_dense(problem, plant, options)
         try:
@@ -74,10 +89,10 @@ class Workspace:
         else:
             candidate = run_method(plant, reductions, options)
         measures = measure(DenseSpectrum(plant), candidate, options.norm)
-        if measures.gap > OPTIMAL_GAP and options.method != "dual" and plant.C is None:
-            # Any P gives a valid bound, and the best one shows the true gap.
+        if options.method != "dual" and plant.C is None and not measures.is_sharp:
+            # Any P gives a valid bound, and the best one shows the true error.
             bound = lower_bound(plant, self._dual(reductions[0]).duals, options.norm)
-            measures = replace(measures, lower_bound=max(measures.lower_bound, bound))
+            measures = replace(measures, bound=max(measures.bound, bound))
         return judged(problem, plant, options, candidate, measures)
 
     def _solve_sparse(self, problem: Problem, plant: Plant) -> Solution:
@@ -112,13 +127,14 @@ class Workspace:
 
     def _reductions(self, plant: Plant) -> list[Reduction]:
         margin, reductions = self._reduced or (None, [])
-        if margin != plant.margin:
-            if margin is None or plant.M is not None:
-                self._reduced = plant.margin, reductions_of(plant)
-                return self._reduced[1]
-            shift = plant.margin - margin
-            return [side.shifted(replace(plant.pair, B=side.pair.B), shift) for side in reductions]
-        return reductions
+        if margin == plant.margin:
+            return reductions
+        # A reduction keeps the rounding errors of the margin that it was made at.
+        if margin is None or plant.M is not None or reductions[0].pair.size > 2 * plant.pair.size:
+            self._reduced = plant.margin, reductions_of(plant)
+            return self._reduced[1]
+        shift = plant.margin - margin
+        return [side.shifted(replace(plant.pair, B=side.pair.B), shift) for side in reductions]
 
 
 def _resolved(problem: Problem, options: Options, sparse: bool) -> Options:

@@ -4,7 +4,8 @@ This file stands alone and needs only the standard library. Write Sym(X) = (X + 
 
     S = Sym(WA) + margin·M,    G = WB,
 
-where M is the energy weight, else the mass matrix E, else I, and W = ME⁻¹. A feedback K meets the
+where M is the energy weight, else the mass matrix E, else I, and W = ME⁻¹. E and the energy must
+be symmetric to about 8 digits, and stand for their symmetric parts. A feedback K meets the
 margin exactly when Sym(GK) − S ⪰ 0. Complex X + iY is taken as [[X, −Y], [Y, X]], which doubles
 squared Frobenius norms and keeps spectral ones. The proofs are:
 
@@ -189,10 +190,12 @@ def read_problem(document: dict[str, Any]) -> tuple[Matrix, Matrix, int]:
     n = A.shape[0]
     A, G = shaped(A, "A", n, n), shaped(read_matrix(problem["B"], "B", copies), "B", n)
     given = [name for name in ("E", "energy") if problem[name] is not None]
-    weights = [shaped(read_matrix(problem[x], x, copies), x, n, n).sym() for x in given]
+    weights = [shaped(read_matrix(problem[x], x, copies), x, n, n) for x in given]
     for name, X in zip(given, weights, strict=True):
-        definite = any(is_positive_definite(X, bits) for bits in (128, 1024))
+        require(X.plus(X.T, -1).bits() <= max(X.bits() - 26, 0), f"{name} is not symmetric")
+        definite = any(is_positive_definite(X.sym(), bits) for bits in (128, 2048))
         require(definite, f"{name} is not shown to be positive definite")
+    weights = [X.sym() for X in weights]
     M = weights[-1] if weights else identity(n)
     require((document["weight"] is None) == (len(given) < 2), "weight goes with E and energy only")
     if "energy" in given:

@@ -62,6 +62,11 @@ def random_problem(seed, n=6, q=2, fraction=0.3, complex_data=False, weights=())
     return posed(wb.Problem(A, B, **extra), fraction)
 
 
+def is_well_posed(problem):
+    """Rounding moves the least norm by about eps·‖A‖ over the distance that feedback must cover."""
+    return wb.feasibility(problem).abscissa + problem.margin > 1e-3
+
+
 def reflected(S, B, **options):
     """An exact problem in coordinates that hide its structure."""
     S, B = np.array(S, dtype=object), np.array(B, dtype=object)

@@ -173,6 +173,7 @@ def test_forgeries_fail_with_the_reason(name, changes, reason):
     [
         ({"margin": "0.001"}, "not shown to meet"),
         ({"E": [["1", "0"], ["0", "-1"]]}, "E is not shown"),
+        ({"E": [["1", "100"], ["-100", "1"]]}, "E is not symmetric"),
     ],
 )
 def test_another_problem_fails(changes, reason):

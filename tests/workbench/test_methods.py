@@ -6,7 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import workbench as wb
-from tests.workbench.support import FIRST, SECOND, abscissa, random_problem, violation
+from tests.workbench.support import (
+    FIRST,
+    SECOND,
+    abscissa,
+    is_well_posed,
+    random_problem,
+    violation,
+)
 
 # Each method with the relative accuracy of the norm that it is held to.
 METHODS = {
@@ -118,7 +125,7 @@ problems = st.builds(
     fraction=st.floats(0.05, 0.9),
     complex_data=st.booleans(),
     weights=st.sampled_from([(), ("E",), ("energy",), ("E", "energy")]),
-)
+).filter(is_well_posed)
 
 
 @given(problems)

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import workbench as wb
-from tests.workbench.support import abscissa, posed, random_matrix, random_problem
+from tests.workbench.support import abscissa, is_well_posed, posed, random_matrix, random_problem
 from workbench import parametrizations as forms
 
 EXAMPLE = wb.gallery.paper_example(1)
@@ -15,7 +15,7 @@ problems = st.builds(
     seed=st.integers(0, 10**6),
     complex_data=st.booleans(),
     weights=st.sampled_from([(), ("E",), ("energy",)]),
-)
+).filter(is_well_posed)
 
 
 def strictly_dissipating(problem):

@@ -17,7 +17,7 @@ from workbench._errors import CertificateError
 from workbench._markup import Table
 from workbench._matrix import Array, Matrix
 from workbench._numbers import to_float
-from workbench._problem import Problem
+from workbench._problem import Problem, require_problem
 from workbench._solution import NORM_NAMES
 
 _MEANINGS = {
@@ -94,6 +94,7 @@ class Certificate(Displayed):
 
     def is_about(self, problem: Problem) -> bool:
         """Whether every entry, and the margin, is exactly that of ``problem``."""
+        require_problem(problem)
         return problem._margin == _fraction(self._document["problem"]["margin"]) and (
             self._has_matrices_of(problem)
         )

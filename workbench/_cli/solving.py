@@ -90,6 +90,8 @@ def compare(problem: wb.Problem, methods: tuple[str, ...], **options: Any) -> in
 @norm_option
 @click.option("--margins", metavar="LIST", help="Separated by commas. Default: the whole range.")
 @click.option("--points", type=int, default=25, show_default=True)
-def sweep(problem: wb.Problem, norm: str, margins: str | None, points: int) -> None:
+def sweep(problem: wb.Problem, norm: str, margins: str | None, points: int) -> int:
     """The least norm against the margin."""
-    show(wb.sweep(problem, None if margins is None else margins.split(","), norm, points=points))
+    listed = None if margins is None else margins.split(",")
+    show(swept := wb.sweep(problem, listed, norm, points=points))
+    return 0 if any(swept.solutions) else NEGATIVE

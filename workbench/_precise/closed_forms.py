@@ -90,7 +90,7 @@ def identify(
     max_degree : int
         At most 64.
     digits : int, optional
-        For the search; by default 30 for each coefficient.
+        For the search; by default 30 for each coefficient, and more if the norm is far from 1.
 
     Examples
     --------
@@ -102,13 +102,19 @@ def identify(
     from workbench._precise.proving import proved, require_affordable
 
     degree = whole_number("max_degree", max_degree, _MAX_DEGREE)
-    digits = _DIGITS_PER_COEFFICIENT * (degree + 1) if digits is None else digits
-    digits = whole_number("digits", digits, MAX_DIGITS, least=3 * (degree + 1))
+    if digits is not None:
+        digits = whole_number("digits", digits, MAX_DIGITS, least=3 * (degree + 1))
     require_problem(problem)
-    require_affordable(problem, 2 * digits + 10)
     with _progress.showing(progress):
-        certificate = proved(_feasible(problem), Options(), 2 * digits + 10).certificate
-        x = (certificate.upper or Fraction(0)) ** 2
+        decision = _feasible(problem)
+        if digits is None:
+            # The powers of a very large or small x differ by digits that tell LLL nothing.
+            size = proved(decision, Options(), 5).proof.upper.adjusted()
+            digits = min(
+                _DIGITS_PER_COEFFICIENT * (degree + 1) + 2 * degree * abs(size), MAX_DIGITS
+            )
+        require_affordable(problem, 2 * digits + 10)
+        x = (proved(decision, Options(), 2 * digits + 10).certificate.upper or Fraction(0)) ** 2
         if not x:
             return Identification((1, 0), digits, degree, 0)
         _progress.report("reducing the lattice")

@@ -17,7 +17,7 @@ from workbench import _progress
 from workbench._arithmetic import DOUBLES, Arithmetic
 from workbench._errors import ConvergenceError
 from workbench._multiprecision import Multiprecision
-from workbench._plant import Plant
+from workbench._plant import GRADED_INPUT_DIGITS, GRADED_WEIGHT_DIGITS, Plant, spreads
 from workbench._precise.exact import ExactPlant, Rational, exact_plant, matrix, null_space
 from workbench._problem import Problem
 from workbench._reduction import Reduction, reduce
@@ -31,12 +31,14 @@ _CLEAR = 1000
 class Decision:
     """``plant`` and ``reduction`` are in an arithmetic that is fine enough to show the status.
 
+    A solver should expect to lose ``digits`` digits.
     The least K's closed loop must vanish exactly on ``kernel``, if there is one.
     """
 
     exact: ExactPlant
     plant: Plant
     reduction: Reduction
+    digits: int
     kernel: Rational | None = None
 
     @property
@@ -55,30 +57,32 @@ def decide(problem: Problem) -> Decision:
         corner = np.zeros((len(inputs),) * 2, dtype=object)
         return null_space(matrix(np.block([[fixed.from_flint(exact.S), B], [B.T, corner]])), n)
 
-    for arithmetic in _arithmetics(exact):
+    for arithmetic in _arithmetics(exact, *spreads(problem)):
         _progress.report(f"deciding feasibility with {arithmetic.digits} digits")
         plant = exact.rounded(arithmetic)
         pair, reduction = plant.pair, reduce(plant.pair)
         if reduction.range.rank != rank:
             continue
+        lost = arithmetic.digits + 2 * int(sum(spreads(problem)))
         values, slack, inputs = -reduction.d, reduction.slack, reduction.range.independent
         if arithmetic.is_below(pair.S, _CLEAR * pair.tolerance):
             values, slack, inputs = arithmetic.eigh(pair.S)[0], pair.tolerance, []
         doubtful = int((abs(values) <= slack * _CLEAR).sum())
         if not doubtful or (values > slack * _CLEAR).any():
-            return Decision(exact, plant, reduction)
+            return Decision(exact, plant, reduction, lost)
         N = kernel(*sorted(inputs))
         if N is not None and N.ncols() == doubtful:
-            return Decision(exact, plant, reduction, N)
+            return Decision(exact, plant, reduction, lost, N)
     raise ConvergenceError(
         f"the problem is so near a borderline that {MAX_DECISION_DIGITS} digits do not decide it"
     )
 
 
-def _arithmetics(exact: ExactPlant) -> Iterator[Arithmetic]:
-    if max(map(abs, exact.exponents)) < 400:
+def _arithmetics(exact: ExactPlant, weight: float, inputs: float) -> Iterator[Arithmetic]:
+    in_range = max(map(abs, exact.exponents)) < 400
+    if in_range and weight <= GRADED_WEIGHT_DIGITS and inputs <= GRADED_INPUT_DIGITS:
         yield DOUBLES
-    digits = 50
+    digits = 50 + int(weight)
     while digits <= MAX_DECISION_DIGITS:
         yield Multiprecision(digits)
         digits *= 2

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Any
 
 import flint
@@ -11,6 +11,7 @@ import numpy as np
 
 from workbench import _fixed_point as fixed
 from workbench._arithmetic import frobenius, log10
+from workbench._display import decimal_context
 from workbench._matrix import Array
 from workbench._multiprecision import Multiprecision
 from workbench._plant import complex_parts
@@ -38,7 +39,7 @@ class Proof:
         """How many digits the bounds share: the relative width is under 10 to minus this."""
         if self.lower == self.upper or not self.lower:
             return float("inf") if not self.upper else 0
-        coarse = _context(3, ROUND_CEILING)
+        coarse = decimal_context(3, ROUND_CEILING)
         width = coarse.divide(coarse.subtract(self.upper, self.lower), self.lower)
         return max(-width.adjusted() - 1, 0)
 
@@ -136,10 +137,6 @@ def _decimals(X: Array, arithmetic: Multiprecision) -> Rational:
     return flint.fmpq_mat(fixed.to_flint(nearest)) / flint.fmpq(10) ** places
 
 
-def _context(digits: int, rounding: str) -> Context:
-    return Context(prec=digits, rounding=rounding, Emin=-(10**9), Emax=10**9)
-
-
 def _root(square: Any, digits: int, rounding: str) -> Decimal:
     """√square to that many significant digits, rounded down or up."""
     if not square:
@@ -148,4 +145,4 @@ def _root(square: Any, digits: int, rounding: str) -> Decimal:
     scaled = square * flint.fmpq(100) ** places
     root = scaled.floor().isqrt()
     root += rounding == ROUND_CEILING and root * root != scaled
-    return _context(digits, rounding).scaleb(Decimal(int(root)), -places)
+    return decimal_context(digits, rounding).scaleb(Decimal(int(root)), -places)

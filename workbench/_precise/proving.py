@@ -86,9 +86,12 @@ def proved(decision: Decision, options: Options, digits: int) -> Proved:
 def _candidates(
     decision: Decision, options: Options, digits: int
 ) -> Iterator[tuple[Multiprecision, Candidate]]:
-    rough = decision.plant.arithmetic
     uses_gl = options.method in GL_METHODS
-    refinable = rough is DOUBLES and decision.status == "feasible" and options.norm == "fro"
+    refinable = (
+        decision.plant.arithmetic is DOUBLES
+        and decision.status == "feasible"
+        and options.norm == "fro"
+    )
     if refinable and not uses_gl:
         for guard in _GUARDS[:2]:
             arithmetic = Multiprecision(digits + guard + 10)
@@ -98,7 +101,7 @@ def _candidates(
     for guard in _GUARDS:
         # A borderline problem's bound converges with the square root of the precision.
         factor = 2 if decision.status == "borderline" else 1
-        arithmetic = Multiprecision(factor * (digits + guard) + rough.digits)
+        arithmetic = Multiprecision(factor * (digits + guard) + decision.digits)
         if decision.status == "dissipative":
             yield arithmetic, Candidate(None)
             continue

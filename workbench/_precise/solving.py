@@ -25,7 +25,7 @@ from workbench._precise.decision import Decision, decide
 from workbench._precise.proving import Proved, Stalled, proved, require_affordable
 from workbench._problem import Problem
 from workbench._solution import Solution, user_history
-from workbench._solvers.candidate import Candidate
+from workbench._solvers.candidate import Candidate, Step
 from workbench._spectrum import DenseSpectrum
 
 
@@ -44,6 +44,20 @@ def solve_to_digits(problem: Problem, options: Options) -> Solution:
     except Stalled as stalled:
         raise _with_last_iterate(problem, decision, options, stalled.candidate) from None
     return _solution(problem, decision, options, result, digits)
+
+
+def solve_and_round(problem: Problem, options: Options) -> Solution:
+    """A solution in doubles, for a problem that doubles cannot solve."""
+    found = solve_to_digits(problem, replace(options, digits=17))
+    names = ("norm", "lower_bound", "abscissa", "gap", "_resolution")
+    return replace(
+        found,
+        K=found._entries().astype(complex if problem.is_complex else float),
+        digits=None,
+        history=[Step(float(step.epsilon)) for step in found.history],
+        certificate=None,
+        **{name: float(getattr(found, name)) for name in names},  # type: ignore[arg-type]
+    )
 
 
 def _with_last_iterate(
@@ -71,7 +85,7 @@ def _solution(
     norm = frobenius(K) / arithmetic.context.sqrt(exact.copies) if options.norm == "fro" else upper
 
     _progress.report("measuring the closed loop")
-    working = Multiprecision(options.digits + 10 + decision.plant.arithmetic.digits)
+    working = Multiprecision(options.digits + 10 + decision.digits)
     loop = replace(exact, H=exact.H - rationals.sym(exact.B * result.proof.K)).rounded(working)
     abscissa = working.largest_eigenvalue(loop.H, loop.M) * loop.rate
     # Where K = 0 the abscissa is the plant's own. Otherwise it is the target, to the digits asked.

@@ -28,6 +28,7 @@ _EULER_LIMIT = 3000
 _EULER_ZERO = 1e-16
 _RETREATS = 4
 _CORRECTIONS = 8
+_LANDED = 64
 _UNCONTROLLABLE = 1e-6
 
 
@@ -107,6 +108,7 @@ class Iteration:
         flow, classical = self._flow, self._settings.outer == "classical"
         first = 2 * origin.f / origin.slope * (0.5 if classical else 0.75)
         point, settled = self._settle(flow.on_sphere(-origin.G, first))
+        closeness = 0.1
         self._record(point)
         for _ in range(100 + (4 if classical else 1) * flow.pair.arithmetic.digits):
             if not point.active:
@@ -115,10 +117,18 @@ class Iteration:
                 break
             # The last step errs by the square of the eigenvalues, and by the square of the blur,
             # which grows as they shrink. This balances the two.
-            floor = np.sqrt(point.blur * point.residual * origin.residual) / 10
+            floor = np.sqrt(point.blur * point.residual * origin.residual) * closeness
             if point.residual <= 2 * floor:
-                self._record(landing := self._land(point))
-                return self._result(landing, point)
+                landing = self._land(point)
+                exhausted = point.blur > 1e-3
+                if landing.residual <= _LANDED * landing.noise * (_LANDED if exhausted else 1):
+                    self._record(landing)
+                    return self._result(landing, point)
+                if exhausted:
+                    break
+                # Near a borderline the path bends sharply at its end, so come closer first.
+                point, closeness = flow.at(_padded(point, landing)), closeness / 10
+                continue
             distance = self._distance(point)
             short = 0.5 if classical else min(np.sqrt(distance / point.epsilon), 0.25)
             short = max(short, floor / point.residual)
@@ -201,7 +211,10 @@ class Iteration:
         elif point.active and point.values[point.active - 1] < -point.residual / 2:
             cause = 'f has stopped falling, held up by a negative eigenvalue. Use "gl+" or lower m'
         else:
-            cause = 'the inner flow is too stiff to settle in this precision. Use "dual"'
+            cause = (
+                "the flow is too stiff for this precision, as it is near a borderline or with a "
+                'weak input. Use "dual"'
+            )
         result = self._result(point, point)
         return Candidate(result.K, result.duals, result.history, f"{name} stalled: {cause}")
 

@@ -23,6 +23,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 }
 # Clarabel's time grows as the sixth power of the order of a block, and SCS's as the third.
 _CLARABEL_ORDER = 50
+_STRONG = 10
 
 
 def choose_solver(
@@ -67,9 +68,17 @@ def solve_lmi(
     top = vectors[:, values > 0] * values[values > 0]
     sensed = vectors[:, values > 0] if C is None else C @ vectors[:, values > 0]
     unit = frobenius(top) ** 2 / frobenius(pair.B.T @ top @ sensed.T)
+    reach = np.linalg.norm(pair.B.T @ top, axis=0) * np.linalg.norm(sensed, axis=0)
+    clear = values[values > 0] > pair.tolerance
+    unit = max(unit, *(values[values > 0][clear] ** 2 / reach[clear]))
     S = np.diag(values * scaling**2)
     B = vectors.T @ pair.B * scaling[:, None] * unit
-    K = cvxpy.Variable((B.shape[1], len(S) if C is None else len(C)))
+    # A strong input or sensor needs far less than that unit.
+    sensors = np.ones(len(S)) if C is None else np.linalg.norm(C, axis=1)
+    strength = np.outer(np.linalg.norm(pair.B, axis=0), sensors) * unit / pair.size
+    shares = 1 / np.maximum(strength / _STRONG, 1)
+    variable = cvxpy.Variable(shares.shape)
+    K = cvxpy.multiply(shares, variable)
     right = np.diag(scaling) if C is None else C @ vectors * scaling
     BK = B @ K @ right
     loop = S - (BK + BK.T) / 2
@@ -85,7 +94,7 @@ def solve_lmi(
     if isinstance(result, str):
         return Candidate(np.zeros(K.shape), failure=f"{solver} {result}")
 
-    gain = result.primal_vars[K.id] * unit
+    gain = result.primal_vars[variable.id] * shares * unit
     gain = gain @ vectors.T if C is None else gain
     weights, basis = np.linalg.eigh(sym(result.dual_vars[dissipating.id]))
     back = vectors * scaling
@@ -137,5 +146,5 @@ def _run(program: Any, solver: str) -> Any:
     except (cvxpy.SolverError, ArithmeticError) as error:
         return f"failed: {error}"
     if result.status not in cvxpy.settings.SOLUTION_PRESENT:
-        return f"ended with the status {result.status!r}"
+        return f"found no K and reported {result.status!r}, though the existence conditions hold"
     return result

@@ -37,7 +37,7 @@ def solve_pencil(reduction: Reduction) -> Candidate:
     from scipy.optimize import minimize
 
     pair = reduction.pair
-    inputs = square_factor(reduction.range.R, DOUBLES)[1]
+    inputs = square_factor(reduction.range.R, reduction.range.independent, DOUBLES)[1]
     B = pair.B @ inputs
     M = saddle_matrix(pair.S, B)
     improvements: list[Array] = []

@@ -15,7 +15,7 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench._arithmetic import Arithmetic, Scalar, frobenius, inner, sym
+from workbench._arithmetic import DOUBLES, Arithmetic, Scalar, frobenius, inner, sym
 from workbench._matrix import Array
 from workbench._reduction import Reduction, square_factor
 from workbench._solvers.rowwise import RowwiseSystem, apply_rows
@@ -51,7 +51,7 @@ def secular_of(reduction: Reduction, arithmetic: Arithmetic | None = None) -> Se
         arithmetic.array(X)
         for X in (reduction.range.R, reduction.corner, reduction.coupling, reduction.d)
     )
-    L, inputs = square_factor(R, arithmetic)
+    L, inputs = square_factor(R, reduction.range.independent, arithmetic)
     inverse = arithmetic.solve(L, arithmetic.eye(len(L)))
     T, G = sym(inverse @ corner @ inverse.T), inverse @ inverse.T
     return Secular(L, inverse, inputs, T, G, inverse @ coupling, d, reduction.pair.size, arithmetic)
@@ -113,15 +113,20 @@ class Iterate:
 
     @property
     def is_solution(self) -> bool:
-        return bool(self.error <= _ACCEPTED_ROUNDINGS * self.secular.arithmetic.eps)
+        arithmetic, weights = self.secular.arithmetic, self.secular.G.diagonal()
+        # Beyond doubles, the working digits include those that weak inputs cost.
+        lost = 1 if arithmetic is DOUBLES else np.sqrt(weights.max() / weights.min())
+        return bool(self.error <= _ACCEPTED_ROUNDINGS * arithmetic.eps * lost)
 
 
-def maximise(secular: Secular, start: Array | None = None) -> list[Iterate]:
-    """The iterates, with the best one last. ``start`` is the W of a nearby problem."""
-    if start is not None:
-        path = _finish(secular.at(secular.arithmetic.array(start)))
-        if path and path[-1].is_solution:
-            return path
+def finished(secular: Secular, start: Array) -> list[Iterate]:
+    """Newton's iterates from this W, or none if they do not reach the solution."""
+    path = _finish(secular.at(secular.arithmetic.array(start)))
+    return path if path and path[-1].is_solution else []
+
+
+def maximise(secular: Secular) -> list[Iterate]:
+    """The iterates, with the best one last."""
     path, late, finish_at = [], [], _FIRST_FINISH_AT
     least, since_halved = np.inf, 0
     for iterate, progress in _interior_points(secular):

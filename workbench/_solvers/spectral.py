@@ -19,7 +19,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench import _progress
-from workbench._arithmetic import Scalar, frobenius, sym
+from workbench._arithmetic import DOUBLES, Arithmetic, Scalar, frobenius, sym
 from workbench._householder import range_of
 from workbench._matrix import Array
 from workbench._reduction import Reduction, reduce
@@ -28,6 +28,8 @@ from workbench._solvers.secular import Secular, secular_of
 
 # Only an h that is flat for long stretches comes near this; there, any s does as well.
 _MAX_SPLITS = 600
+_GRADED = 100
+_SHIFTS = 8
 
 
 @dataclass(frozen=True)
@@ -79,9 +81,35 @@ def _sample(secular: Secular, s: Scalar) -> _Sample:
     inverse = 1 / (d + s)
     H = (T - G * s + (C * inverse) @ C.T) * s
     derivative = T - G * (2 * s) + (C * (d * inverse * inverse)) @ C.T
-    values, vectors = secular.arithmetic.eigh(H)
-    u = vectors[:, -1]
-    return _Sample(s, values[-1], u @ derivative @ u, u, H, derivative)
+    h, u = _top(H, secular.arithmetic, graded=G[-1, -1] > _GRADED**2 * G[0, 0])
+    return _Sample(s, h, u @ derivative @ u, u, H, derivative)
+
+
+def _top(H: Array, arithmetic: Arithmetic, graded: bool = False) -> tuple[Scalar, Array]:
+    """The largest eigenpair, also where a weak input gives H a far larger negative eigenvalue.
+
+    Elimination respects the grading of H, so the inverse of σI − H, for σ a little above the top,
+    has the accuracy that an eigensolver would lose. If ``graded``, u's small entries matter too.
+    """
+    values, vectors = arithmetic.eigh(H)
+    h, u, spread = values[-1], vectors[:, -1], values[-1] - values[0]
+    if arithmetic is not DOUBLES:  # There the working precision is raised instead.
+        return h, u
+    for _ in range(_SHIFTS):
+        if spread <= _GRADED * abs(h):
+            break
+        spread = max(abs(h), 1e-12 * spread)
+        values, vectors = np.linalg.eigh(_shifted_inverse(H, h + spread))
+        h, u = h + spread - 1 / values[-1], vectors[:, -1]
+    if graded and h:
+        u = _shifted_inverse(H, h + 1e-10 * abs(h)) @ u
+    return h, u / frobenius(u)
+
+
+def _shifted_inverse(H: Array, shift: float) -> Array:
+    scale = 1 / np.sqrt(abs(H.diagonal()) + abs(shift) + np.finfo(float).tiny)
+    scales = np.outer(scale, scale)
+    return sym(np.linalg.inv((np.eye(len(H)) * shift - H) * scales) * scales)
 
 
 def _global_maximum(secular: Secular, resolution: Scalar) -> _Sample:
@@ -101,7 +129,7 @@ def _global_maximum(secular: Secular, resolution: Scalar) -> _Sample:
         best = max(best, middle.h)
         for end, half in ((left, (left, middle.s)), (right, (middle.s, right))):
             tangent = middle.H + middle.derivative * (end - middle.s)
-            bound = max(arithmetic.largest_eigenvalue(tangent), middle.h)
+            bound = max(_top(tangent, arithmetic)[0], middle.h)
             heapq.heappush(intervals, (-bound, next(order), *half))
     samples.sort(key=lambda sample: sample.s)
     peaks = [
