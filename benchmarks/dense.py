@@ -27,14 +27,23 @@ def against_peers() -> str:
             [str(n), "workbench", figure(ours), f"{error(problem, solution.K, solution):.0e}", "1"]
         )
         for solver in solvers:
-            # The loosest tolerance that reaches the wanted error is the peer's best case.
-            for tolerance in (1e-7, 1e-8, 1e-9, 1e-10, 1e-11):
-                K, seconds = cvxpy_solve(problem, solver, tolerance)
-                if (achieved := error(problem, K, solution)) <= WANTED_ERROR:
-                    break
+            achieved, tolerance, seconds = best_case(problem, solver, solution)
             name = f"{solver} at {tolerance:.0e}"
             rows.append([str(n), name, figure(seconds), f"{achieved:.0e}", figure(seconds / ours)])
     return markdown(["n", "solver", "seconds", "error", "time ratio"], rows)
+
+
+def best_case(problem: wb.Problem, solver: str, reference: wb.Solution) -> tuple[float, ...]:
+    """Error, tolerance and time of the loosest run that is accurate enough, or of the best one."""
+    runs = []
+    for digits in range(5 if solver == "SCS" else 7, 12):
+        K, seconds = cvxpy_solve(problem, solver, 10.0**-digits)
+        if K is None:
+            break
+        runs.append((error(problem, K, reference), 10.0**-digits, seconds))
+        if runs[-1][0] <= WANTED_ERROR:
+            break
+    return min(runs)
 
 
 def error(problem: wb.Problem, K: np.ndarray, reference: wb.Solution) -> float:

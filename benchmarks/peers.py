@@ -21,7 +21,7 @@ TOLERANCE_OPTIONS = {
 def cvxpy_solve(problem: wb.Problem, solver: str, tolerance: float) -> tuple[Any, float]:
     """K from the compact LMI on data of unit norm, and the seconds that the solver itself took.
 
-    CVXPY's modelling time is left out, which favours the peer.
+    K is None if the solver fails. CVXPY's modelling time is left out, which favours the peer.
     """
     import cvxpy
 
@@ -36,7 +36,8 @@ def cvxpy_solve(problem: wb.Problem, solver: str, tolerance: float) -> tuple[Any
     start = time.perf_counter()
     raw = chain.solve_via_data(program, data, solver_opts=options)
     seconds = time.perf_counter() - start
-    return chain.invert(raw, inverse).primal_vars[K.id] * a / b, seconds
+    found = chain.invert(raw, inverse).primal_vars
+    return (found[K.id] * a / b if K.id in found else None), seconds
 
 
 def sdpa_solve(problem: wb.Problem, digits: int) -> tuple[float, float]:

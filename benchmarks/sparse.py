@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import json
-import resource
 import subprocess
 import sys
+from pathlib import Path
 
 import scipy.sparse
 from scipy.sparse.linalg import splu
@@ -74,8 +74,9 @@ def run(work: str, mesh: int) -> dict[str, float]:
         matrix, options = scipy.sparse.csc_array(shifted), {"SymmetricMode": True}
         factor = lambda: splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).nnz  # noqa: E731
         measured = {"seconds": fastest(factor, repeats)[0]}
-    unit = 1 if sys.platform == "darwin" else 1024
-    return measured | {"gigabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9}
+    # Unlike getrusage, Linux's high-water mark leaves out the parent process.
+    kibibytes = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
+    return measured | {"gigabytes": int(kibibytes) * 1024 / 1e9}
 
 
 if __name__ == "__main__":

@@ -117,12 +117,14 @@ def test_a_mass_matrix_leaves_the_answer_at_margin_zero(method):
     assert_solves(wb.Problem(A, B, E=np.eye(5) + 0.5), method, float(FIRST))
 
 
+# Hypothesis mixes constants of the loaded modules into its numbers, which would vary with the order
+# of the tests. It leaves samples alone.
 problems = st.builds(
     random_problem,
-    seed=st.integers(0, 10**6),
-    n=st.integers(4, 7),
-    q=st.integers(1, 3),
-    fraction=st.floats(0.05, 0.9),
+    seed=st.sampled_from(range(1000)),
+    n=st.sampled_from([4, 5, 6, 7]),
+    q=st.sampled_from([1, 2, 3]),
+    fraction=st.sampled_from([0.05, 0.2, 0.5, 0.9]),
     complex_data=st.booleans(),
     weights=st.sampled_from([(), ("E",), ("energy",), ("E", "energy")]),
 ).filter(is_well_posed)

@@ -12,7 +12,7 @@ INSIDE = wb.solve(EXAMPLE.with_margin(0.1)).K
 
 problems = st.builds(
     random_problem,
-    seed=st.integers(0, 10**6),
+    seed=st.sampled_from(range(1000)),
     complex_data=st.booleans(),
     weights=st.sampled_from([(), ("E",), ("energy",)]),
 ).filter(is_well_posed)
