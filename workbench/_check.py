@@ -11,7 +11,7 @@ import numpy as np
 
 from workbench._arithmetic import DOUBLES, frobenius, inner, sym
 from workbench._matrix import Array
-from workbench._plant import Plant
+from workbench._plant import Plant, structured
 from workbench._solvers.candidate import Candidate
 from workbench._spectrum import Spectrum
 
@@ -83,7 +83,7 @@ class Measures:
 
 def measure(spectrum: Spectrum, candidate: Candidate, norm: str) -> Measures:
     plant = spectrum.plant
-    K = plant.structured(np.where(np.isfinite(candidate.K), candidate.K, 0))
+    K = structured(np.where(np.isfinite(candidate.K), candidate.K, 0), plant.copies)
     state_gain = K if plant.C is None else K @ plant.C
     size = plant.pair.size_with(state_gain)
     top, abscissa = _closed_loop(spectrum, state_gain, candidate.duals, size)

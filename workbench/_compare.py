@@ -185,7 +185,7 @@ def compare(
 def _applicable(problem: Problem, norm: str, digits: int | None) -> list[str]:
     if problem.C is not None:
         return ["lmi"]
-    copies = 2 if problem.is_complex else 1
+    copies = problem._copies
     names = ["subspace" if suits_sparse_path(problem) and not digits else "dual"]
     names += GL_METHODS if norm == "fro" else []
     names += ["lmi"] if not digits and copies * problem.n <= _LMI_STATES else []

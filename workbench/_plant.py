@@ -93,13 +93,6 @@ class Plant:
     def with_margin(self, margin: float) -> Plant:
         return replace(self, margin=margin / self.rate)
 
-    def structured(self, K: Array) -> Array:
-        """The nearest K that stands for a complex matrix. It is as feasible, and no larger."""
-        if self.copies == 1:
-            return K
-        real, imaginary = complex_parts(K)
-        return np.block([[real, -imaginary], [imaginary, real]])
-
     def user_vectors(self, X: Array) -> Array:
         """Vectors of the real form as the user's vectors, in doubles."""
         X = DOUBLES.array(X)
@@ -110,6 +103,14 @@ class Plant:
 def complex_parts(K: Array) -> tuple[Array, Array]:
     q, n = K.shape[0] // 2, K.shape[1] // 2
     return (K[:q, :n] + K[q:, n:]) / 2, (K[q:, :n] - K[:q, n:]) / 2
+
+
+def structured(K: Array, copies: int) -> Array:
+    """The nearest K that stands for a complex matrix. It is as feasible, and no larger."""
+    if copies == 1:
+        return K
+    real, imaginary = complex_parts(K)
+    return np.block([[real, -imaginary], [imaginary, real]])
 
 
 def obstacle_to_sparsity(problem: Problem) -> str | None:
@@ -152,7 +153,7 @@ def needs_more_digits(problem: Problem) -> bool:
 
 def plant_of(problem: Problem, *, sparse: bool = False) -> Plant:
     """The plant in doubles."""
-    copies = 2 if problem.is_complex else 1
+    copies = problem._copies
     _require_room(problem, copies, sparse)
     if max(spreads(problem)) > GRADED_INPUT_DIGITS:
         raise InputError(

@@ -11,7 +11,7 @@ import scipy
 
 from workbench._definite import is_positive_definite
 from workbench._errors import InputError
-from workbench._matrix import Array, Matrix, as_matrix, is_sparse
+from workbench._matrix import Array, Matrix, as_matrix, dense, is_sparse
 from workbench._numbers import exact_value, to_float
 
 # A weight assembled in floating point, or saved with ten digits, is symmetric only this far.
@@ -112,6 +112,11 @@ class Problem:
     def is_complex(self) -> bool:
         return any(matrix.floats.dtype.kind == "c" for matrix in self._matrices.values())
 
+    @property
+    def _copies(self) -> int:
+        """How many real states or inputs stand for one of the user's."""
+        return 2 if self.is_complex else 1
+
     def with_margin(self, margin: Any) -> Problem:
         """The same plant with another margin."""
         other = copy.copy(self)
@@ -176,6 +181,14 @@ def clean_matrix(data: Any, name: str) -> Matrix:
         except InputError as error:
             raise InputError(f"{name}: {error} (to read a file, use load)") from None
     return as_matrix(data, name, vector_is_row=name == "C")
+
+
+def clean_argument(data: Any, name: str, shape: tuple[int, ...]) -> Array:
+    """A dense matrix of doubles that must have this shape. A vector may lie either way."""
+    X = dense(clean_matrix(data, name).floats)
+    if X.shape != shape and not (1 in shape and X.T.shape == shape):
+        raise InputError("{} must be {}×{}, not {}×{}".format(name, *shape, *X.shape))
+    return X.reshape(shape)
 
 
 def _require_conforming(matrices: dict[str, Matrix]) -> None:

@@ -107,20 +107,20 @@ class Workspace:
             return self._solve_on_subspace(problem, spectrum)
         else:
             candidate = _sparse_gl(spectrum, options)
-        return judged(
-            problem, plant, options, candidate, measure(spectrum, candidate, options.norm)
-        )
+        return self._judged(problem, spectrum, candidate)
 
     def _solve_on_subspace(self, problem: Problem, spectrum: Spectrum) -> Solution:
-        plant, options = spectrum.plant, self._options
+        plant = spectrum.plant
         if not plant.is_sparse and plant.pair.is_dissipative():
             candidate = _no_feedback(plant)
         else:
             self._krylov = self._krylov or Krylov(plant, range_of(plant.B, DOUBLES).basis())
             candidate = self._krylov.solve(spectrum, self._dual)
-        return judged(
-            problem, plant, options, candidate, measure(spectrum, candidate, options.norm)
-        )
+        return self._judged(problem, spectrum, candidate)
+
+    def _judged(self, problem: Problem, spectrum: Spectrum, candidate: Candidate) -> Solution:
+        measures = measure(spectrum, candidate, self._options.norm)
+        return judged(problem, spectrum.plant, self._options, candidate, measures)
 
     def _status(self, plant: Plant) -> str:
         return worst_status(self._reductions(plant))
@@ -140,7 +140,7 @@ class Workspace:
 def _resolved(problem: Problem, options: Options, sparse: bool) -> Options:
     """The options with nothing left to choose, once the method is known to fit."""
     method = options.method
-    copies = 2 if problem.is_complex else 1
+    copies = problem._copies
     n, q = copies * problem.n, copies * problem.q
     if method == "auto":
         large = sparse or n >= max(_DENSE_SUBSPACE_FROM, 2 * STATES_PER_INPUT * q)

@@ -27,7 +27,7 @@ import scipy
 from workbench._errors import InputError
 from workbench._matrix import Array, dense, with_standard_sign
 from workbench._memory import require_memory
-from workbench._problem import Problem, clean_matrix, require_problem
+from workbench._problem import Problem, clean_argument, require_problem
 from workbench._solvers.pencil import saddle_matrix
 
 __all__ = [
@@ -53,14 +53,14 @@ def from_skelton(problem: Problem, R: Any, L: Any, Z: Any = None) -> Array:
     """
     data = _Data.of(problem, output_feedback=True)
     (B, B_right), (C, C_left) = _full_rank(data.B), _full_rank(data.C.conj().T)
-    centre, left, right = _skelton_ball(data.Q, B, C, _argument(R, "R", (B.shape[1],) * 2))
-    L = _argument(L, "L", centre.shape)
+    centre, left, right = _skelton_ball(data.Q, B, C, clean_argument(R, "R", (B.shape[1],) * 2))
+    L = clean_argument(L, "L", centre.shape)
     if (size := np.linalg.norm(L, 2)) >= 1:
         raise InputError(f"L must have a spectral norm below 1, but it has {size:.6g}")
     K = -B_right.conj().T @ (centre + left @ L @ right) @ C_left
     if Z is None:
         return K
-    Z = _argument(Z, "Z", K.shape)
+    Z = clean_argument(Z, "Z", K.shape)
     return K + Z - B_right.conj().T @ B_right @ Z @ C_left.conj().T @ C_left
 
 
@@ -78,7 +78,7 @@ def to_skelton(problem: Problem, K: Any, R: Any = None) -> tuple[Array, Array]:
         used = H @ C.conj().T
         largest = scipy.linalg.eigvalsh(used.conj().T @ used, data.room(K))[-1]
         R = np.eye(len(H)) / (2 * largest or 1)
-    R = _argument(R, "R", (len(H),) * 2)
+    R = clean_argument(R, "R", (len(H),) * 2)
     centre, left, right = _skelton_ball(data.Q, B, C, R)
     L = np.linalg.solve(left, H - centre) @ np.linalg.inv(right)
     if (size := np.linalg.norm(L, 2)) >= 1:
@@ -98,7 +98,7 @@ def invariant_subspace(problem: Problem) -> tuple[Array, Array]:
 def from_subspace(problem: Problem, X: Any, Y: Any) -> Array:
     """K = YX⁻¹, where ℳ is positive definite on the columns of [X; Y]."""
     data = _Data.of(problem)
-    X, Y = _argument(X, "X", (data.n, data.n)), _argument(Y, "Y", data.B.T.shape)
+    X, Y = clean_argument(X, "X", (data.n, data.n)), clean_argument(Y, "Y", data.B.T.shape)
     if np.linalg.matrix_rank(X) < data.n:
         raise InputError("X must be nonsingular")
     K = np.linalg.solve(X.T, Y.T).T
@@ -122,7 +122,7 @@ def from_h2(problem: Problem, H2: Any, *, sharp: bool = True) -> Array:
     data = _Data.of(problem)
     values, vectors = data.eigenpairs(full_rank=True)
     n, q = data.B.shape
-    H2 = _argument(H2, "H2", (q, n))
+    H2 = clean_argument(H2, "H2", (q, n))
     remainder = np.eye(n) - vectors[:n, :q] @ H2
     if np.linalg.matrix_rank(remainder) < n:
         raise InputError("I − Q₁₂H₂ must be nonsingular")
@@ -146,7 +146,7 @@ def from_pencil(problem: Problem, D: Any) -> Array:
     """K = YX⁻¹, where [X; Y] spans the positive eigenspace of the pencil (ℳ, 𝒟), 𝒟 ≻ 0."""
     data = _Data.of(problem)
     data.eigenpairs()
-    D = _argument(D, "D", data.M.shape)
+    D = clean_argument(D, "D", data.M.shape)
     _require_definite(D, "D must be symmetric positive definite")
     basis = scipy.linalg.eigh(data.M, D)[1][:, -data.n :]
     return from_subspace(problem, basis[: data.n], basis[data.n :])
@@ -200,7 +200,7 @@ class _Data:
         return loop + loop.conj().T - self.Q
 
     def dissipating(self, K: Any) -> Array:
-        K = _argument(K, "K", (self.B.shape[1], len(self.C)))
+        K = clean_argument(K, "K", (self.B.shape[1], len(self.C)))
         _require_definite(
             self.room(K), "K must be strictly dissipating (for a least K, solve at a larger margin)"
         )
@@ -218,13 +218,6 @@ class _Data:
                 "Q must be negative definite on ker B*, or no strictly dissipating K exists"
             )
         return values, with_standard_sign(vectors)
-
-
-def _argument(value: Any, name: str, shape: tuple[int, ...]) -> Array:
-    X = dense(clean_matrix(value, name).floats)
-    if X.shape != shape and not (np.ndim(value) == 1 and X.T.shape == shape):
-        raise InputError(f"{name} must be {shape[0]}×{shape[1]}, not {X.shape[0]}×{X.shape[1]}")
-    return X.reshape(shape)
 
 
 def _require_definite(X: Array, condition: str) -> None:

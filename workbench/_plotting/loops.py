@@ -9,7 +9,7 @@ import scipy
 
 from workbench._errors import InputError
 from workbench._matrix import Array, dense
-from workbench._problem import Problem, clean_matrix
+from workbench._problem import Problem, clean_argument, clean_matrix
 from workbench._solution import Solution
 
 # A picture takes a few hundred dense eigenvalue or singular value problems.
@@ -61,10 +61,6 @@ def _of_problem(problem: Problem, K: Any) -> Array:
 
 
 def _state_gain(problem: Problem, K: Any) -> Array:
-    gain = dense(clean_matrix(K.K if isinstance(K, Solution) else K, "K").floats)
     shape = problem.q, problem.n if problem.C is None else problem.C.shape[0]
-    if problem.q == 1 and gain.shape == shape[::-1]:
-        gain = gain.T
-    if gain.shape != shape:
-        raise InputError("K must be {}×{} for this problem, not {}×{}".format(*shape, *gain.shape))
+    gain = clean_argument(K.K if isinstance(K, Solution) else K, "K", shape)
     return gain if problem.C is None else gain @ dense(problem.C)

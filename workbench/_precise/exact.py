@@ -69,7 +69,7 @@ class ExactPlant:
 def exact_plant(problem: Problem) -> ExactPlant:
     if problem.C is not None:
         raise InputError("output feedback is solved in double precision only, with no certificate")
-    copies = 2 if problem.is_complex else 1
+    copies = problem._copies
     if copies * max(problem.n, problem.q) > MAX_ORDER:
         raise InputError(
             f"exact work is limited to {MAX_ORDER // copies} states and inputs, and this problem "

@@ -14,7 +14,7 @@ from workbench._arithmetic import frobenius, log10
 from workbench._display import decimal_context
 from workbench._matrix import Array
 from workbench._multiprecision import Multiprecision
-from workbench._plant import complex_parts
+from workbench._plant import structured
 from workbench._precise import exact as rationals
 from workbench._precise.decision import Decision
 from workbench._precise.exact import Rational, inner, power_of_two
@@ -106,10 +106,7 @@ def _feasible_feedback(
     rounded = _decimals(K + B.T * push, arithmetic)
     if decision.kernel is not None:
         rounded = _vanishing_on_kernel(decision, rounded)
-    if exact.copies == 1:
-        return rounded
-    real, imaginary = complex_parts(fixed.from_flint(rounded))
-    return rationals.matrix(np.block([[real, -imaginary], [imaginary, real]]))
+    return rationals.matrix(structured(fixed.from_flint(rounded), exact.copies))
 
 
 def _vanishing_on_kernel(decision: Decision, K: Rational) -> Rational:

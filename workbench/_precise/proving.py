@@ -36,7 +36,7 @@ class Proved:
 
 
 def require_affordable(problem: Problem, digits: int) -> None:
-    n, bits = problem.n * (2 if problem.is_complex else 1), _bits(digits + 100)
+    n, bits = problem.n * problem._copies, _bits(digits + 100)
     too_much = (
         n**3 // 6 * bits**2 > checker.MAX_WORK or n * n * bits > 5 * checker.MAX_MATRIX_DIGITS
     )
