@@ -58,7 +58,8 @@ def entry(value: Any, error: Any, digits: int) -> str:
 
 def entries(X: Array, digits: int) -> list[list[str]]:
     """Each entry to that many digits of the largest."""
-    error = abs(X).max() / 10**digits
+    # Many-digit entries have proved guard digits, so the small ones can keep their last place.
+    error = abs(X).max() / 10 ** (digits + int(X.dtype == object))
     return [[entry(value, error, digits) for value in row] for row in X]
 
 

@@ -140,7 +140,7 @@ def read_number(text: Any, name: str) -> tuple[int, int]:
     require(abs(power) <= MAX_DIGITS, f"{name} has an exponent past the limit of {MAX_DIGITS}")
     # Decimal, unlike int, reads any number of digits.
     top, bottom = int(Decimal(whole + decimals)), int(Decimal(denominator or 1))
-    return top * 10 ** max(power, 0), bottom * 10 ** max(-power, 0)
+    return (top * 10 ** max(power, 0), bottom * 10 ** max(-power, 0)) if top else (0, 1)
 
 
 def read_matrix(data: Any, name: str, copies: int = 1) -> Matrix:
