@@ -28,11 +28,13 @@ def assert_same(found, expected):
 
 def scipy_matrices(path):
     """Every two-dimensional numeric variable and struct field, by name."""
-    pending = list(scipy.io.loadmat(path).items())
+    pending = list(scipy.io.loadmat(path, spmatrix=False).items())
     while pending:
         name, value = pending.pop()
         if name.startswith("__") or not hasattr(value, "dtype"):
             continue
+        if isinstance(value, scipy.io.matlab.MatlabOpaque):
+            continue  # an object, whose fields are SciPy's bookkeeping and not the user's data
         if value.dtype.kind in "biufc" and value.ndim == 2:
             yield name, value
         elif value.dtype.names and value.size == 1:
