@@ -48,10 +48,6 @@ class Arithmetic(ABC):
     def solve(self, M: Array, R: Array) -> Array:
         """M⁻¹R for matrices, or stacks of them. Raises ``LinAlgError`` if M is singular."""
 
-    @abstractmethod
-    def singular_values(self, X: Array) -> Array:
-        """In descending order."""
-
     def largest_eigenvalue(self, H: Array, M: Array | None = None) -> Scalar:
         return self.eigh(H, M)[0][-1]
 
@@ -80,9 +76,6 @@ class Doubles(Arithmetic):
 
     def solve(self, M: Array, R: Array) -> Array:
         return np.linalg.solve(M, R)
-
-    def singular_values(self, X: Array) -> Array:
-        return np.linalg.svd(X, compute_uv=False)
 
     def largest_eigenvalue(self, H: Array, M: Array | None = None) -> Scalar:
         values = np.linalg.eigvalsh(H) if M is None else scipy.linalg.eigvalsh(H, M)

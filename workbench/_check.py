@@ -90,7 +90,7 @@ def measure(spectrum: Spectrum, candidate: Candidate, norm: str) -> Measures:
     energy_size = size if plant.M is None else _size_in_energy(plant, state_gain)
     return Measures(
         K=K,
-        norm=float(frobenius(K) / plant.copies**0.5 if norm == "fro" else _spectral_norm(K)),
+        norm=float(frobenius(K) / plant.copies**0.5 if norm == "fro" else np.linalg.norm(K, 2)),
         bound=lower_bound(plant, candidate.duals, norm),
         abscissa=abscissa,
         excess=max(top, 0.0),
@@ -119,7 +119,7 @@ def lower_bound(plant: Plant, duals: list[Array], norm: str) -> Bound:
             if norm == "fro":
                 scale *= plant.copies**0.5
             else:
-                scale *= DOUBLES.singular_values(image).sum() / frobenius(image)
+                scale *= np.linalg.norm(image, "nuc") / frobenius(image)
             terms = (V * (pair.S @ V)).sum() - rounding, rounding, inner(V, V)
             bounds.append(Bound(*(float(term / scale) for term in terms)))
     return max(bounds)
@@ -131,10 +131,6 @@ def _size_in_energy(plant: Plant, K: Array) -> float:
     rows = scale * (abs(plant.H) @ scale)
     feedback = np.linalg.norm(plant.B.T * scale, axis=1) @ np.linalg.norm(K * scale, axis=1)
     return float(max(rows.max() + abs(plant.margin) + feedback, plant.pair.size))
-
-
-def _spectral_norm(K: Array) -> float:
-    return float(DOUBLES.singular_values(K)[0])
 
 
 def _closed_loop(

@@ -61,7 +61,7 @@ class Comparison(Displayed):
 
         The pencil method is left out: by construction it stops short of the minimum.
         """
-        finished = [row for row in self.rows if row.solution and row.method != "pencil"]
+        finished = self._compared()
         return bool(finished) and all(row.agrees for row in finished)
 
     def __iter__(self) -> Iterator[Row]:
@@ -92,6 +92,9 @@ class Comparison(Displayed):
         """A ``tabular`` that needs no package."""
         return self._table().latex().replace(r"$\|$\_F", r"$\|_F$")
 
+    def _compared(self) -> list[Row]:
+        return [row for row in self.rows if row.solution and row.method != "pencil"]
+
     def _table(self) -> Table:
         other = "2" if self.norm_type == "fro" else "fro"
         header = ["method", NORM_NAMES[self.norm_type], NORM_NAMES[other], "abscissa", "gap"]
@@ -118,7 +121,7 @@ class Comparison(Displayed):
         ]
 
     def _parts(self) -> list[Table | str]:
-        finished = [row.method for row in self.rows if row.solution and row.method != "pencil"]
+        finished = [row.method for row in self._compared()]
         verdict = f"{', '.join(finished)} {'agree' if self.agree else 'do not all agree'}"
         if self.agree:
             verdict += f" to {self.digits} digits" if self.digits else f" to {_AGREEMENT:.0e}"
@@ -224,12 +227,11 @@ def _relative_distance(X: Array, Y: Array, digits: int | None) -> Any:
     if not digits:
         unit = abs(Y).max() or 1.0
         return float(np.linalg.norm((X - Y) / unit) / (np.linalg.norm(Y / unit) or 1))
-    import mpmath
+    from workbench._multiprecision import Multiprecision, public
 
-    context = mpmath.MPContext()
-    context.dps = 2 * digits + 20
+    context = Multiprecision(2 * digits + 20).context
     difference = [
         context.convert(x) - context.convert(y) for x, y in zip(X.flat, Y.flat, strict=True)
     ]
     size = context.norm([context.convert(y) for y in Y.flat]) or 1
-    return mpmath.mp.make_mpf((context.norm(difference) / size)._mpf_)
+    return public(context.norm(difference) / size)

@@ -58,10 +58,6 @@ class Multiprecision(Arithmetic):
             rows[:k, n:] -= np.outer(rows[:k, k], rows[k, n:])
         return rows[:, n:]
 
-    def singular_values(self, X: Array) -> Array:
-        wide = X if X.shape[0] <= X.shape[1] else X.T
-        return np.sqrt(abs(self.eigh(wide @ wide.T)[0][::-1]))
-
     def to_integers(self, X: Array) -> tuple[Array, int]:
         """Integers and an exponent with X ≈ integers·2^exponent, relative to the largest entry."""
         context = self.context
@@ -81,3 +77,8 @@ class Multiprecision(Arithmetic):
         if isinstance(value, flint.fmpq):
             return self.context.mpf(int(value.p)) / int(value.q)
         return self.context.mpf(value)
+
+
+def public(value: Any) -> Any:
+    """A number of a private context as an ordinary mpf, with none of its digits rounded away."""
+    return mpmath.mp.make_mpf(value._mpf_)

@@ -29,9 +29,10 @@ class Reduction:
     d: Array
     rotation: Array
 
-    def kernel_vectors(self, Y: Array) -> Array:
-        """Q₂Y."""
-        return self.range.from_complement(self.rotation @ Y)
+    def to_states(self, X: Array) -> Array:
+        """[Q₁, Q₂]·X."""
+        q = self.range.rank
+        return self.range.apply(np.vstack([X[:q], self.rotation @ X[q:]]))
 
     def kernel_basis(self, chosen: Array) -> Array:
         """The chosen columns of Q₂."""

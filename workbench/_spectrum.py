@@ -8,13 +8,18 @@ from typing import Protocol
 import numpy as np
 import scipy
 
-from workbench._arithmetic import DOUBLES, Scalar, sym
+from workbench._arithmetic import DOUBLES, Scalar
+from workbench._householder import range_of
 from workbench._matrix import Array
 from workbench._plant import Plant
 
 
 class Spectrum(Protocol):
     plant: Plant
+
+    @property
+    def Q(self) -> Array:
+        """Orthonormal columns that span range(B)."""
 
     def is_below(self, K: Array) -> bool:
         """Whether no eigenvalue of S − Sym(BK) exceeds the tolerance."""
@@ -30,12 +35,16 @@ class DenseSpectrum:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
 
+    @property
+    def Q(self) -> Array:
+        return range_of(self.plant.B, DOUBLES).basis()
+
     def is_below(self, K: Array) -> bool:
         pair = self.plant.pair
         return DOUBLES.is_below(self._closed(pair.S, K), pair.tolerance)
 
     def largest(self, H: Array, M: Array | None, K: Array) -> Scalar:
-        return self.plant.arithmetic.largest_eigenvalue(self._closed(H, K), M)
+        return DOUBLES.largest_eigenvalue(self._closed(H, K), M)
 
     def resolvent(self, pole: float) -> Callable[[Array], Array] | None:
         shifted = -self.plant.pair.S
@@ -47,15 +56,5 @@ class DenseSpectrum:
 
     def _closed(self, H: Array, K: Array) -> Array:
         B = self.plant.B
-        if self.plant.arithmetic is not DOUBLES:
-            return H - sym(B @ K)
         # One product, as transposing a large matrix costs more than doubling the rank.
         return H - np.hstack([B, K.T]) @ (np.vstack([K, B.T]) / 2)
-
-
-def spectrum_of(plant: Plant) -> Spectrum:
-    if not plant.is_sparse:
-        return DenseSpectrum(plant)
-    from workbench._large.sparse_spectrum import SparseSpectrum
-
-    return SparseSpectrum(plant)

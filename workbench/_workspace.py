@@ -9,7 +9,6 @@ from workbench._arithmetic import DOUBLES
 from workbench._check import lower_bound, measure
 from workbench._errors import ConvergenceError, InfeasibleError, InputError
 from workbench._feasibility import dense_report, reductions_of, sparse_report, worst_status
-from workbench._householder import range_of
 from workbench._judging import judged
 from workbench._large.krylov import Krylov
 from workbench._methods import dual_solver, run_method
@@ -73,13 +72,15 @@ class Workspace:
                 if not self._automatic or problem.n > _DENSE_FALLBACK_TO:
                     raise
                 return Workspace(problem, replace(options, method="dual")).solve(problem)
-            # The subspace sees neither an uncontrollable growing mode nor that K = 0 will do.
-            if not self._automatic and self._status(plant) in ("feasible", "borderline"):
+            # The subspace does not see an uncontrollable growing mode.
+            solvable = ("feasible", "borderline")
+            if not self._automatic and worst_status(self._reductions(plant)) in solvable:
                 raise
             return self._solve_dense(problem, plant, replace(options, method="dual"))
 
     def _solve_dense(self, problem: Problem, plant: Plant, options: Options) -> Solution:
-        status, reductions = self._status(plant), self._reductions(plant)
+        reductions = self._reductions(plant)
+        status = worst_status(reductions)
         if status == "infeasible":
             raise InfeasibleError(dense_report(problem, plant, reductions))
         if status == "dissipative":
@@ -114,16 +115,13 @@ class Workspace:
         if not plant.is_sparse and plant.pair.is_dissipative():
             candidate = _no_feedback(plant)
         else:
-            self._krylov = self._krylov or Krylov(plant, range_of(plant.B, DOUBLES).basis())
+            self._krylov = self._krylov or Krylov(plant, spectrum.Q)
             candidate = self._krylov.solve(spectrum, self._dual)
         return self._judged(problem, spectrum, candidate)
 
     def _judged(self, problem: Problem, spectrum: Spectrum, candidate: Candidate) -> Solution:
         measures = measure(spectrum, candidate, self._options.norm)
         return judged(problem, spectrum.plant, self._options, candidate, measures)
-
-    def _status(self, plant: Plant) -> str:
-        return worst_status(self._reductions(plant))
 
     def _reductions(self, plant: Plant) -> list[Reduction]:
         margin, reductions = self._reduced or (None, [])

@@ -9,8 +9,7 @@ from typing import Any
 
 from workbench import _progress
 from workbench._display import Displayed
-from workbench._errors import InfeasibleError, InputError
-from workbench._feasibility import dense_report
+from workbench._errors import InputError
 from workbench._markup import Table
 from workbench._options import MAX_DIGITS, Options, whole_number
 from workbench._problem import Problem, require_problem
@@ -99,6 +98,7 @@ def identify(
     """
     import flint
 
+    from workbench._precise.decision import decide_feasible
     from workbench._precise.proving import proved, require_affordable
 
     degree = whole_number("max_degree", max_degree, _MAX_DEGREE)
@@ -106,7 +106,7 @@ def identify(
         digits = whole_number("digits", digits, MAX_DIGITS, least=3 * (degree + 1))
     require_problem(problem)
     with _progress.showing(progress):
-        decision = _feasible(problem)
+        decision = decide_feasible(problem)
         if digits is None:
             # The powers of a very large or small x differ by digits that tell LLL nothing.
             size = proved(decision, Options(), 5).proof.upper.adjusted()
@@ -179,6 +179,7 @@ def secular_equation(problem: Problem) -> SecularEquation:
     """
     import sympy
 
+    from workbench._precise.decision import decide_feasible
     from workbench._precise.exact import columns
 
     require_problem(problem)
@@ -187,7 +188,7 @@ def secular_equation(problem: Problem) -> SecularEquation:
             f"the secular equation is for one input and up to {_MAX_SECULAR_STATES} states, and "
             f"this problem has n = {problem.n}, q = {problem.q}"
         )
-    decision = _feasible(problem)
+    decision = decide_feasible(problem)
     if decision.status == "dissipative":
         raise InputError("K = 0 already meets the margin, so there is no equation to solve")
     s = sympy.Symbol("s")
@@ -205,12 +206,3 @@ def secular_equation(problem: Problem) -> SecularEquation:
     norm_squared = sympy.factor(top.as_expr() / bottom.as_expr())
     equation = sympy.Eq(polynomial.as_expr(), 0, evaluate=False)
     return SecularEquation(s, equation, norm_squared, roots[0] if roots else sympy.S.Zero)
-
-
-def _feasible(problem: Problem) -> Any:
-    from workbench._precise.decision import decide
-
-    decision = decide(problem)
-    if decision.status == "infeasible":
-        raise InfeasibleError(dense_report(problem, decision.plant, [decision.reduction]))
-    return decision

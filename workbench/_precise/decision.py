@@ -15,7 +15,8 @@ import numpy as np
 from workbench import _fixed_point as fixed
 from workbench import _progress
 from workbench._arithmetic import DOUBLES, Arithmetic
-from workbench._errors import ConvergenceError
+from workbench._errors import ConvergenceError, InfeasibleError
+from workbench._feasibility import dense_report
 from workbench._multiprecision import Multiprecision
 from workbench._plant import GRADED_INPUT_DIGITS, GRADED_WEIGHT_DIGITS, Plant, spreads
 from workbench._precise.exact import ExactPlant, Rational, exact_plant, matrix, null_space
@@ -57,13 +58,14 @@ def decide(problem: Problem) -> Decision:
         corner = np.zeros((len(inputs),) * 2, dtype=object)
         return null_space(matrix(np.block([[fixed.from_flint(exact.S), B], [B.T, corner]])), n)
 
-    for arithmetic in _arithmetics(exact, *spreads(problem)):
+    spread = spreads(problem)
+    for arithmetic in _arithmetics(exact, *spread):
         _progress.report(f"deciding feasibility with {arithmetic.digits} digits")
         plant = exact.rounded(arithmetic)
         pair, reduction = plant.pair, reduce(plant.pair)
         if reduction.range.rank != rank:
             continue
-        lost = arithmetic.digits + 2 * int(sum(spreads(problem)))
+        lost = arithmetic.digits + 2 * int(sum(spread))
         values, slack, inputs = -reduction.d, reduction.slack, reduction.range.independent
         if arithmetic.is_below(pair.S, _CLEAR * pair.tolerance):
             values, slack, inputs = arithmetic.eigh(pair.S)[0], pair.tolerance, []
@@ -76,6 +78,14 @@ def decide(problem: Problem) -> Decision:
     raise ConvergenceError(
         f"the problem is so near a borderline that {MAX_DECISION_DIGITS} digits do not decide it"
     )
+
+
+def decide_feasible(problem: Problem) -> Decision:
+    """As ``decide``, for work that has no answer if the problem is infeasible."""
+    decision = decide(problem)
+    if decision.status == "infeasible":
+        raise InfeasibleError(dense_report(problem, decision.plant, [decision.reduction]))
+    return decision
 
 
 def _arithmetics(exact: ExactPlant, weight: float, inputs: float) -> Iterator[Arithmetic]:

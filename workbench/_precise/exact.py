@@ -90,10 +90,6 @@ def rational(value: Fraction) -> flint.fmpq:
     return flint.fmpq(*value.as_integer_ratio())
 
 
-def fraction(value: flint.fmpq) -> Fraction:
-    return Fraction(int(value.p), int(value.q))
-
-
 def matrix(entries: Array) -> Rational:
     return flint.fmpq_mat(*entries.shape, entries.ravel().tolist())
 

@@ -13,15 +13,14 @@ from workbench import _fixed_point as fixed
 from workbench import _progress
 from workbench._arithmetic import DOUBLES, frobenius
 from workbench._check import measure
-from workbench._errors import ConvergenceError, InfeasibleError
-from workbench._feasibility import dense_report
+from workbench._errors import ConvergenceError
 from workbench._judging import presented
 from workbench._matrix import Array
-from workbench._multiprecision import Multiprecision
+from workbench._multiprecision import Multiprecision, public
 from workbench._options import Options
 from workbench._plant import complex_parts
 from workbench._precise import exact as rationals
-from workbench._precise.decision import Decision, decide
+from workbench._precise.decision import Decision, decide_feasible
 from workbench._precise.proving import Proved, Stalled, proved, require_affordable
 from workbench._problem import Problem
 from workbench._solution import Solution, user_history
@@ -34,9 +33,7 @@ def solve_to_digits(problem: Problem, options: Options) -> Solution:
     # A norm that is right to 2N digits pins the minimiser to N.
     digits = 2 * (options.digits + 2) if options.norm == "fro" else options.digits + 2
     require_affordable(problem, digits)
-    decision = decide(problem)
-    if decision.status == "infeasible":
-        raise InfeasibleError(dense_report(problem, decision.plant, [decision.reduction]))
+    decision = decide_feasible(problem)
     # The eigenvalues that coalesce are to be below 10^−N whatever the size of A.
     digits += max(int(0.302 * decision.exact.exponents[0]) - (digits - options.digits - 2), 0)
     try:
@@ -96,10 +93,10 @@ def _solution(
     steps = user_history(exact.rounded(arithmetic), result.candidate.history, options.norm)
     return Solution(
         K=_public_matrix(K, exact.copies),
-        norm=_public(norm),
-        lower_bound=_public(lower),
-        abscissa=_public(abscissa),
-        gap=_public(1 - lower / upper if upper else upper),
+        norm=public(norm),
+        lower_bound=public(lower),
+        abscissa=public(abscissa),
+        gap=public(1 - lower / upper if upper else upper),
         optimal=certificate.digits == digits,
         violation=0.0,
         method="dual" if options.method == "auto" else options.method,
@@ -109,14 +106,14 @@ def _solution(
         history=[
             replace(
                 step,
-                epsilon=_public(step.epsilon),
-                f=None if step.f is None else _public(step.f),
-                eigenvalues=tuple(map(_public, step.eigenvalues)),
+                epsilon=public(step.epsilon),
+                f=None if step.f is None else public(step.f),
+                eigenvalues=tuple(map(public, step.eigenvalues)),
             )
             for step in steps
         ],
         certificate=certificate,
-        _resolution=_public(resolution),
+        _resolution=public(resolution),
     )
 
 
@@ -124,14 +121,9 @@ def _number(value: Fraction, arithmetic: Multiprecision) -> Any:
     return arithmetic.array([rationals.rational(value)])[0]
 
 
-def _public(value: Any) -> Any:
-    """A number of a private context as an ordinary mpf, with none of its digits rounded away."""
-    return mpmath.mp.make_mpf(value._mpf_)
-
-
 def _public_matrix(K: Array, copies: int) -> Any:
     if copies == 1:
-        entries = np.frompyfunc(_public, 1, 1)(K)
+        entries = np.frompyfunc(public, 1, 1)(K)
     else:
         join = np.frompyfunc(lambda x, y: mpmath.mp.make_mpc((x._mpf_, y._mpf_)), 2, 1)
         entries = join(*complex_parts(K))

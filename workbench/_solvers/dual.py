@@ -40,8 +40,8 @@ class DualSolver:
         best = path[-1]
         self._W = arithmetic.array(best.W)
         F, w = best.rotated_F[best.w > 0].T, best.w[best.w > 0]
-        V = _to_states(reduction, arithmetic.array(F * np.sqrt(w)))
-        K = _to_states(reduction, arithmetic.array(best.secular.inputs @ best.gain).T).T
+        V = reduction.to_states(arithmetic.array(F * np.sqrt(w)))
+        K = reduction.to_states(arithmetic.array(best.secular.inputs @ best.gain).T).T
         norms = arithmetic.array([frobenius(iterate.gain) for iterate in path])
         return Candidate(K, [V], [Step(norm) for norm in norms])
 
@@ -54,9 +54,3 @@ def _rescued(reduction: Reduction, path: list[Iterate]) -> list[Iterate]:
 
         path = maximise_graded(secular_of(reduction, Multiprecision(digits)), path[-1].W)
     return path
-
-
-def _to_states(reduction: Reduction, X: Array) -> Array:
-    """[Q₁, Q₂]·X."""
-    q = reduction.range.rank
-    return reduction.range.apply(np.vstack([X[:q], reduction.rotation @ X[q:]]))

@@ -162,8 +162,7 @@ def _peak(secular: Secular, left: _Sample, right: _Sample) -> _Sample:
 def _state(reduction: Reduction, secular: Secular, sample: _Sample) -> Array:
     """The unit vector x at which S − sI − (h/s)BBᵀ is singular."""
     on_kernel = sample.u @ secular.C / (secular.d + sample.s)
-    x = reduction.range.basis() @ (sample.u @ secular.L_inverse)
-    x = x + reduction.kernel_vectors(on_kernel[:, None])[:, 0]
+    x = reduction.to_states(np.append(sample.u @ secular.L_inverse, on_kernel)[:, None])[:, 0]
     return x / frobenius(x)
 
 
