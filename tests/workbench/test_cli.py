@@ -20,6 +20,7 @@ EXAMPLE = wb.gallery.paper_example(1)
 @pytest.fixture(autouse=True)
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))
     np.savez("plant.npz", A=EXAMPLE.A, B=EXAMPLE.B)
     scipy.io.savemat("plant.mat", {"A": EXAMPLE.A, "B1": np.ones((5, 1)), "B2": EXAMPLE.B})
     np.savez("nan.npz", A=EXAMPLE.A * np.nan, B=EXAMPLE.B)
@@ -102,6 +103,9 @@ def test_no_convergence():
         ("solve plant.npz --digits 0", "digits must be"),
         ("compare plant.npz -m 99", "m must be"),
         ("solve plant.npz -o plant.npz", "would be overwritten"),
+        ("solve plant.mat:A plant.mat:B2 -o plant.mat", "would be overwritten"),
+        ("solve ~/plant.npz -o plant.npz", "would be overwritten"),
+        ("solve plant.npz -o ~/plant.npz", "would be overwritten"),
         ("solve plant.npz -o K.unknown", "unknown"),
         ("certify plant.npz -o nowhere/proof.json", "folder"),
     ],

@@ -16,6 +16,7 @@ import click
 from workbench import _progress, gallery
 from workbench._errors import CertificateError, ConvergenceError, InfeasibleError, InputError
 from workbench._files import load
+from workbench._files.source import split_source
 from workbench._options import NORMS
 from workbench._problem import Problem
 
@@ -77,9 +78,9 @@ def taking_a_problem(command: Command) -> Command:
             if roles["E"]:
                 raise InputError("give --E or --no-E, not both")
             roles["E"] = False
-        named = [name for name in roles.values() if name]
-        for path in (*files, *named, *(name.rpartition(":")[0] for name in named)):
-            _require_distinct(path, options.get("output"))
+        if output := options.get("output"):
+            for source in (*files, *filter(None, roles.values())):
+                _require_distinct(source, output)
         _progress.report("reading the problem")
         problem = _problem(files, example, margin, roles)
         click.get_current_context().meta["source"] = problem.source
@@ -140,9 +141,9 @@ def _problem(files: tuple[str, ...], example: str | None, margin: str, roles: An
     return example_problem(example, margin)
 
 
-def _require_distinct(source: str, output: str | None) -> None:
-    both_exist = output and os.path.exists(output) and os.path.exists(source)
-    if output and both_exist and os.path.samefile(source, output):
+def _require_distinct(source: str, output: str) -> None:
+    read, written = os.path.expanduser(split_source(source)[0]), os.path.expanduser(output)
+    if os.path.exists(read) and os.path.exists(written) and os.path.samefile(read, written):
         raise InputError(f"{output} is an input, and would be overwritten; choose another name")
 
 

@@ -96,7 +96,7 @@ def open_source(path: PathLike, resources: ExitStack) -> Source:
     if isinstance(path, str) and is_typed(path):
         with located("the typed text"):
             return Source("the typed text", "", read_script(plain(path)))
-    file, chosen = _split(os.fsdecode(path))
+    file, chosen = split_source(os.fsdecode(path))
     if not file:
         raise InputError("the file name is empty")
     with located(file):
@@ -108,7 +108,7 @@ def open_source(path: PathLike, resources: ExitStack) -> Source:
 
 
 def names_a_source(text: str) -> bool:
-    return is_typed(text) or _exists(_split(text)[0])
+    return is_typed(text) or _exists(split_source(text)[0])
 
 
 def is_typed(text: str) -> bool:
@@ -122,7 +122,7 @@ def join_words(words: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def _split(path: str) -> tuple[str, str]:
+def split_source(path: str) -> tuple[str, str]:
     file, _, name = path.rpartition(":")
     return (file, name) if not _exists(path) and _exists(file) else (path, "")
 
