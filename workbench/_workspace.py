@@ -146,8 +146,8 @@ def _resolved(problem: Problem, options: Options, sparse: bool) -> Options:
     if method == "pencil":
         require_small(n, q)
     if method == "lmi":
-        shape = q, n if problem.C is None else copies * problem.C.shape[0]
-        solver = choose_solver(n, shape, options.norm, options.formulation, options.solver)
+        sensors = None if problem.C is None else copies * problem.C.shape[0]
+        solver = choose_solver(n, q, sensors, options.norm, options.formulation, options.solver)
         options = replace(options, solver=solver)
     return replace(options, method=method)
 

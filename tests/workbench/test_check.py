@@ -8,6 +8,8 @@ import pytest
 import workbench as wb
 from tests.workbench.support import FIRST, FIRST_SPECTRAL, abscissa, posed, random_matrix
 from workbench import _memory, _methods
+from workbench._arithmetic import DOUBLES
+from workbench._plant import Pair
 
 EXAMPLE = wb.gallery.paper_example(1)
 
@@ -121,3 +123,18 @@ def test_the_refinement_and_gl_agree_to_the_digits_asked():
     comparison = wb.compare(EXAMPLE, digits=40)
     assert [row.agreeing_digits for row in comparison] == [40, 40, 40]
     assert "agree to 40 digits" in str(comparison)
+
+
+@pytest.mark.parametrize("sensors", [29, 30])
+def test_output_feedback_is_costed_as_such_even_with_a_square_C(monkeypatch, sensors):
+    monkeypatch.setattr(_memory, "memory_budget", lambda: 2**26)
+    problem = wb.Problem(-np.eye(30), np.eye(30, 12), C=np.eye(sensors, 30))
+    with pytest.raises(wb.InputError, match="GiB of memory") as caught:
+        wb.solve(problem, solver="SCS")
+    assert "dual" not in str(caught.value)
+
+
+def test_the_lmi_takes_a_plant_that_grows_by_rounding_only():
+    pair = Pair(np.diag([1e-15, -1.0]), np.eye(2, 1), 1.0, DOUBLES)
+    found = _methods.solve_lmi(pair, None, np.zeros((2, 0)), "fro", "compact", "CLARABEL")
+    assert found.K[0, 0] == pytest.approx(1e-15, rel=1e-6, abs=0)

@@ -27,10 +27,10 @@ _STRONG = 10
 
 
 def choose_solver(
-    n: int, shape: tuple[int, int], norm: str, formulation: str, solver: str | None
+    n: int, q: int, sensors: int | None, norm: str, formulation: str, solver: str | None
 ) -> str:
-    """The solver for a K of this shape, once it is known to be there and to fit in memory."""
-    q, p = shape
+    """The solver, once it is known to be there and to fit. State feedback has no ``sensors``."""
+    p = sensors or n
     orders = [n]
     if norm == "2" or formulation == "paper":
         orders.append(q + p if norm == "2" else q * p + 1)
@@ -38,13 +38,14 @@ def choose_solver(
     entries = [order * (order + 1) / 2 for order in orders]
     # Measured peaks, rounded up: the modelling layer, then the solver's own linear system.
     doubles = 60 * n * n * q + 120 * sum(entries) + 4 * (q * p) ** 2
-    if p != n:
+    if sensors:
         doubles += 30 * n * n * q * p
     if name == "CLARABEL":
         doubles += 8 * sum(count**2 for count in entries)
     elif name != "SCS":
         doubles += 6 * sum(entries) * q * p
-    advice = 'use method="dual", which needs no LMI' + ', or solver="SCS"' * (name != "SCS")
+    advice = "use a reduced model" if sensors else 'use method="dual", which needs no LMI'
+    advice += ', or solver="SCS"' * (name != "SCS")
     require_memory(doubles, f"an LMI of order {max(orders):,} in {name}", advice)
     import cvxpy
 
@@ -70,7 +71,7 @@ def solve_lmi(
     unit = frobenius(top) ** 2 / frobenius(pair.B.T @ top @ sensed.T)
     reach = np.linalg.norm(pair.B.T @ top, axis=0) * np.linalg.norm(sensed, axis=0)
     clear = values[values > 0] > pair.tolerance
-    unit = max(unit, *(values[values > 0][clear] ** 2 / reach[clear]))
+    unit = (values[values > 0][clear] ** 2 / reach[clear]).max(initial=unit)
     S = np.diag(values * scaling**2)
     B = vectors.T @ pair.B * scaling[:, None] * unit
     # A strong input or sensor needs far less than that unit.
