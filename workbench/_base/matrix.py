@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,15 @@ class Matrix:
     def shape(self) -> tuple[int, int]:
         rows, columns = self.floats.shape
         return rows, columns
+
+    @cached_property
+    def row_spread(self) -> float:
+        """How many digits apart the rows' largest entries are. Kept, as it takes a whole scan."""
+        return spread_of(abs(self.floats).max(axis=1))
+
+    @cached_property
+    def column_spread(self) -> float:
+        return spread_of(abs(self.floats).max(axis=0))
 
     def entries(self) -> Iterator[tuple[int, int, Exact]]:
         """The row, column and exact value of every entry that may be nonzero."""
@@ -121,6 +131,12 @@ def is_sparse(data: Any) -> bool:
 
 def dense(array: AnyArray) -> Array:
     return array.toarray() if is_sparse(array) else array
+
+
+def spread_of(sizes: AnyArray) -> float:
+    """How many digits apart the nonzero sizes are."""
+    sizes = dense(sizes)
+    return float(np.ptp(np.log10(sizes[sizes > 0]))) if sizes.any() else 0.0
 
 
 def with_standard_sign(X: Array) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench._base.matrix import Array, dense, is_sparse
+from workbench._base.matrix import is_sparse, spread_of
 from workbench._base.memory import require_memory
 from workbench._model.problem import Problem
 from workbench._model.projection import loses_digits
@@ -43,13 +43,8 @@ def suits_sparse_path(problem: Problem) -> bool:
 
 def spreads(problem: Problem) -> tuple[float, float, float]:
     """How many digits apart the weight's diagonal entries, the inputs and the states are."""
-
-    def digits(sizes: Array) -> float:
-        return float(np.ptp(np.log10(sizes[sizes > 0]))) if sizes.any() else 0.0
-
-    weights = [digits(abs(X.diagonal())) for X in (problem.E, problem.energy) if X is not None]
-    inputs = digits(dense(abs(problem.B).max(axis=0)).ravel())
-    return sum(weights), inputs, digits(dense(abs(problem.A).max(axis=1)).ravel()) / 2
+    weights = [spread_of(abs(X.diagonal())) for X in (problem.E, problem.energy) if X is not None]
+    return sum(weights), problem._matrices["B"].column_spread, problem._matrices["A"].row_spread / 2
 
 
 def mixes_scales(problem: Problem) -> bool:

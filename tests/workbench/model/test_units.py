@@ -7,6 +7,7 @@ import pytest
 
 import workbench as wb
 from tests.workbench.support import FIRST, random_problem
+from workbench._base import matrix
 
 SECOND_EXAMPLE = wb.gallery.paper_example(2)
 
@@ -94,3 +95,12 @@ def test_gl_near_a_borderline_converges_or_says_why_not():
 def test_the_callers_decimal_traps_do_not_matter(monkeypatch):
     monkeypatch.setitem(decimal.DefaultContext.traps, decimal.Inexact, True)
     assert FIRST[:20] in str(wb.solve(wb.gallery.paper_example(1), digits=25))
+
+
+def test_the_plant_is_scanned_for_its_units_once(monkeypatch):
+    scans, honest = [], matrix.spread_of
+    monkeypatch.setattr(matrix, "spread_of", lambda sizes: scans.append(1) or honest(sizes))
+    problem = wb.gallery.eddy(8)
+    wb.sweep(problem, [0, 0.01])
+    wb.solve(problem)
+    assert len(scans) == len("AB")
