@@ -40,6 +40,7 @@ class Decision:
     on the ``kernels``, one for each side, or None where there is none.
     """
 
+    problem: Problem
     exact: ExactForm
     form: StandardForm
     reductions: list[Reduction]
@@ -101,9 +102,8 @@ def decide(problem: Problem) -> Decision:
             if (0 if N is None else N.ncols()) == doubtful:
                 kernels.append(N)
         if len(kernels) == len(reductions):
-            return Decision(
-                exact, form, reductions, arithmetic.digits + 2 * int(sum(spread)), kernels
-            )
+            lost = arithmetic.digits + 2 * int(sum(spread))
+            return Decision(problem, exact, form, reductions, lost, kernels)
     raise ConvergenceError(
         f"the problem is so near a borderline that {MAX_DECISION_DIGITS} digits do not decide it"
     )

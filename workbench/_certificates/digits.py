@@ -8,27 +8,17 @@ import mpmath
 import numpy as np
 
 from workbench._base import progress
-from workbench._base.errors import ConvergenceError
 from workbench._base.matrix import Array
 from workbench._certificates.decision import Decision, decide_feasible
-from workbench._certificates.escalation import (
-    Certified,
-    Stalled,
-    certified,
-    method_name,
-    require_affordable,
-)
-from workbench._check.measures import measure
-from workbench._check.verdict import presented
+from workbench._certificates.escalation import Certified, certified, require_affordable
 from workbench._linalg import fixed_point as fixed
 from workbench._linalg import rational as rationals
-from workbench._linalg.arithmetic import DOUBLES, frobenius
+from workbench._linalg.arithmetic import frobenius
 from workbench._linalg.multiprecision import Multiprecision, public
-from workbench._methods.candidate import Candidate
 from workbench._methods.job import Options
 from workbench._model.problem import Problem
 from workbench._model.standard_form import complex_parts
-from workbench._results.solution import Solution, Step, user_history
+from workbench._results.solution import GUARD_DIGITS, Solution, Step, user_history
 
 
 def solve_to_digits(
@@ -36,20 +26,18 @@ def solve_to_digits(
 ) -> Solution:
     assert options.digits is not None
     # A norm that is right to 2N digits pins the minimiser to N.
-    digits = 2 * (options.digits + 2) if options.norm == "fro" else options.digits + 2
+    guarded = options.digits + GUARD_DIGITS
+    digits = 2 * guarded if options.norm == "fro" else guarded
     require_affordable(problem, digits)
     decision = decision or decide_feasible(problem)
     # The eigenvalues that coalesce are to be below 10^−N whatever the size of A.
-    digits += max(int(0.302 * decision.exact.exponents[0]) - (digits - options.digits - 2), 0)
-    try:
-        result = certified(decision, options, digits)
-    except Stalled as stalled:
-        raise _with_last_iterate(problem, decision, options, stalled.candidate) from None
-    return _solution(problem, decision, options, result, digits)
+    digits += max(int(0.302 * decision.exact.exponents[0]) - (digits - guarded), 0)
+    return _solution(decision, options, certified(decision, options, digits), digits)
 
 
-def solve_and_round(problem: Problem, decision: Decision, options: Options) -> Solution:
+def solve_and_round(decision: Decision, options: Options) -> Solution:
     """A solution in doubles, for a problem that doubles cannot solve."""
+    problem = decision.problem
     found = solve_to_digits(problem, replace(options, digits=17), decision)
     names = ("norm", "lower_bound", "abscissa", "gap", "_resolution")
     return replace(
@@ -62,23 +50,9 @@ def solve_and_round(problem: Problem, decision: Decision, options: Options) -> S
     )
 
 
-def _with_last_iterate(
-    problem: Problem, decision: Decision, options: Options, stalled: Candidate
-) -> ConvergenceError:
-    """The last iterate has no digits to speak of, so it is measured in doubles."""
-    form = decision.exact.rounded(DOUBLES)
-    rough = replace(stalled, K=DOUBLES.array(stalled.K), duals=[*map(DOUBLES.array, stalled.duals)])
-    measures = measure(form, rough, options.norm)
-    return ConvergenceError(
-        str(stalled.failure), presented(problem, form, options, rough, measures)
-    )
-
-
-def _solution(
-    problem: Problem, decision: Decision, options: Options, result: Certified, digits: int
-) -> Solution:
+def _solution(decision: Decision, options: Options, result: Certified, digits: int) -> Solution:
     assert options.digits is not None
-    exact, certificate = decision.exact, result.certificate
+    problem, exact, certificate = decision.problem, decision.exact, result.certificate
     assert certificate.lower is not None
     assert certificate.upper is not None
     arithmetic = Multiprecision(digits + 20)
@@ -102,9 +76,7 @@ def _solution(
         size = min(loop.pair.size * loop.units.rate, abs(problem.margin) or 1)
         resolution = size * working.context.mpf(10) ** -(options.digits + 1)
         abscissa = min(abscissa, -_number(problem._margin, working))
-    steps = user_history(
-        result.candidate.history, exact.units(arithmetic), exact.is_complex, options.norm
-    )
+    steps, units = result.candidate.history, exact.units(arithmetic)
     return Solution(
         K=_public_matrix(K, exact.is_complex),
         norm=public(norm),
@@ -113,19 +85,11 @@ def _solution(
         gap=public(1 - lower / upper if upper else upper),
         optimal=certificate.digits == digits,
         violation=0.0,
-        method=method_name(decision, options),
+        method=result.method,
         norm_type=options.norm,
         margin=problem.margin,
         digits=options.digits,
-        history=[
-            replace(
-                step,
-                epsilon=public(step.epsilon),
-                f=None if step.f is None else public(step.f),
-                eigenvalues=tuple(map(public, step.eigenvalues)),
-            )
-            for step in steps
-        ],
+        history=user_history(steps, units, exact.is_complex, options.norm, public),
         certificate=certificate,
         _problem=problem,
         _resolution=public(resolution),

@@ -10,21 +10,21 @@ from workbench._certificates.decision import Decision
 from workbench._certificates.document import bounds_document
 from workbench._certificates.refinement import refine
 from workbench._certificates.witnesses import Bounds, rational_bounds, zero_bounds
+from workbench._check.measures import measure
+from workbench._check.verdict import judged
 from workbench._linalg.arithmetic import DOUBLES
 from workbench._linalg.multiprecision import Multiprecision
 from workbench._methods.candidate import Candidate
-from workbench._methods.dual.frobenius import DualSolver
-from workbench._methods.dual.spectral import solve_spectral
+from workbench._methods.choice import chosen_method
 from workbench._methods.job import Job, Options
-from workbench._methods.table import METHODS
+from workbench._methods.table import Method
 from workbench._model.problem import Problem
-from workbench._model.reduction import reduce
-from workbench._model.survey import Survey, sides_of
+from workbench._model.survey import Survey
 from workbench._results.certificate import Certificate
 
 # Working digits beyond those to be proved, tried in turn.
 _GUARDS = (10, 40, 120, 400, 1500)
-# Plain GL has converged to a K that is not the least, if its gap is above this.
+# A method has converged to a K that is not the least, if its gap is above this.
 _FALSE_MINIMUM_DIGITS = 8
 
 
@@ -33,6 +33,7 @@ class Certified:
     certificate: Certificate
     bounds: Bounds
     candidate: Candidate
+    method: str
 
 
 def require_affordable(problem: Problem, digits: int) -> None:
@@ -47,23 +48,20 @@ def require_affordable(problem: Problem, digits: int) -> None:
         )
 
 
-class Stalled(Exception):
-    def __init__(self, candidate: Candidate) -> None:
-        self.candidate = candidate
-
-
 def certified(decision: Decision, options: Options, digits: int) -> Certified:
     """Raise the working precision until a candidate passes the checker."""
-    reason = "no solver gave a lower bound"
-    for arithmetic, candidate in _candidates(decision, options, digits):
+    method, reason = chosen_method(decision.problem, options), "no solver gave a lower bound"
+    for arithmetic, candidate in _candidates(decision, method, options, digits):
+        if candidate.failure:
+            _refuse_stalled(decision, options, candidate)
         progress.report(f"proving {digits} digits")
         bounds: Bounds | None = zero_bounds(decision, options.norm)
         claimed = digits
         if decision.status != "dissipative":
             bounds = rational_bounds(decision, candidate, arithmetic, options.norm, digits)
-        if options.method == "gl" and (bounds is None or bounds.digits < _FALSE_MINIMUM_DIGITS):
+        if method.has_false_minima and (bounds is None or bounds.digits < _FALSE_MINIMUM_DIGITS):
             # Show the true gap, with the best P there is.
-            duals = certified(decision, replace(options, method="dual"), digits).candidate.duals
+            duals = certified(decision, replace(options, method="auto"), digits).candidate.duals
             candidate = replace(candidate, duals=[arithmetic.array(V) for V in duals])
             bounds = rational_bounds(decision, candidate, arithmetic, options.norm, digits)
             claimed = digits if bounds is None else int(min(bounds.digits, digits))
@@ -73,7 +71,7 @@ def certified(decision: Decision, options: Options, digits: int) -> Certified:
         bits = _bits(arithmetic.digits + 10)
         try:
             document = bounds_document(decision, bounds, options.norm, claimed, bits)
-            return Certified(Certificate(document), bounds, candidate)
+            return Certified(Certificate(document), bounds, candidate, method.name)
         except CertificateError as error:
             reason = str(error)
             if "limit" in reason:
@@ -83,22 +81,18 @@ def certified(decision: Decision, options: Options, digits: int) -> Certified:
     )
 
 
-def method_name(decision: Decision, options: Options) -> str:
-    if options.method != "auto":
-        return options.method
-    return "dual" if decision.exact.C is None else "reduction"
+def _refuse_stalled(decision: Decision, options: Options, stalled: Candidate) -> None:
+    """Raise its failure. The last iterate has no digits to speak of, so doubles measure it."""
+    form = decision.exact.rounded(DOUBLES)
+    rough = replace(stalled, K=DOUBLES.array(stalled.K), duals=[*map(DOUBLES.array, stalled.duals)])
+    judged(decision.problem, form, options, rough, measure(form, rough, options.norm))
 
 
 def _candidates(
-    decision: Decision, options: Options, digits: int
+    decision: Decision, method: Method, options: Options, digits: int
 ) -> Iterator[tuple[Multiprecision, Candidate]]:
-    method = METHODS[method_name(decision, options)]
-    refinable = (
-        decision.form.arithmetic is DOUBLES
-        and decision.status == "feasible"
-        and options.norm == "fro"
-    )
-    if refinable and method.name == "dual":
+    in_doubles = decision.form.arithmetic is DOUBLES
+    if method.refined and in_doubles and decision.status == "feasible" and options.norm == "fro":
         for guard in _GUARDS[:2]:
             arithmetic = Multiprecision(digits + guard + 10)
             if (candidate := refine(decision, arithmetic)) is None:
@@ -112,21 +106,13 @@ def _candidates(
             yield arithmetic, Candidate(decision.form.no_feedback())
             continue
         progress.report(f"solving with {arithmetic.digits} digits")
-        form = decision.exact.rounded(arithmetic)
-        reductions = [reduce(side.pair) for side in sides_of(form)]
-        reduction = reductions[0]
-        if method.name != "dual":
-            kept = {"reductions": (form.margin, reductions)}
-            candidate = next(method.candidates(Job(Survey(form, reductions), options, kept=kept)))
-        elif options.norm == "fro":
-            candidate = DualSolver()(reduction)
+        job = Job(Survey(decision.exact.rounded(arithmetic)), options)
+        job.survey = Survey(job.survey.form, job.reductions())
+        if method.precise:
+            resolution = arithmetic.context.mpf(10) ** -min(guard, digits + 5)
+            yield arithmetic, method.precise(job, resolution)
         else:
-            candidate = solve_spectral(
-                reduction, arithmetic.context.mpf(10) ** -min(guard, digits + 5)
-            )
-        if candidate.failure:
-            raise Stalled(candidate)
-        yield arithmetic, candidate
+            yield arithmetic, next(method.candidates(job))
 
 
 def _bits(digits: int) -> int:

@@ -1,7 +1,5 @@
 """From a measured candidate to a solution in the user's units, or to an error."""
 
-from dataclasses import replace
-
 from workbench._base.errors import ConvergenceError
 from workbench._check.measures import Measures
 from workbench._methods.candidate import Candidate
@@ -15,30 +13,20 @@ from workbench._results.solution import Solution, user_history
 def judged(
     problem: Problem, form: StandardForm, options: Options, candidate: Candidate, measures: Measures
 ) -> Solution:
-    """The solution, if the solver finished and the check has no objection."""
+    """The solution, if the solver finished and the check has no objection. Otherwise it raises."""
     failure = candidate.failure
     if not failure and (
         objection := measures.objection(METHODS[options.method].tolerance(options))
     ):
         failure = f"{options.solver or options.method} claimed success, but {objection}"
-    solution = presented(problem, form, options, replace(candidate, failure=failure), measures)
-    if failure:
-        raise ConvergenceError(failure, solution)
-    return solution
-
-
-def presented(
-    problem: Problem, form: StandardForm, options: Options, candidate: Candidate, measures: Measures
-) -> Solution:
-    accepted = not candidate.failure
-    return Solution(
+    bound = measures.bound.value if failure else min(measures.bound.value, measures.norm)
+    solution = Solution(
         K=form.user_gain(measures.K),
         norm=measures.norm * form.units.gain,
-        lower_bound=(min(measures.bound.value, measures.norm) if accepted else measures.bound.value)
-        * form.units.gain,
+        lower_bound=bound * form.units.gain,
         abscissa=measures.abscissa * form.units.rate,
         gap=abs(measures.gap),
-        optimal=accepted and measures.is_optimal,
+        optimal=not failure and measures.is_optimal,
         violation=float(measures.violation),
         method=options.method,
         norm_type=options.norm,
@@ -46,6 +34,9 @@ def presented(
         history=user_history(candidate.history, form.units, form.is_complex, options.norm),
         _resolution=measures.resolution * form.units.rate,
         _uncertainty=measures.uncertainty,
-        _accepted=accepted,
+        _accepted=not failure,
         _problem=problem,
     )
+    if failure:
+        raise ConvergenceError(failure, solution)
+    return solution

@@ -60,8 +60,7 @@ def solve(problem: wb.Problem, output: str | None, **options: Any) -> None:
         require_writable(output, digits)
     show(solution := wb.solve(problem, **options))
     if output is not None:
-        # Two guard digits, so that rounding leaves the promised ones intact.
-        wb.write_matrix(output, solution.K, digits=digits and digits + 2)
+        solution._write_gain(output)
 
 
 @click.command()

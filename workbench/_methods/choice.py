@@ -59,7 +59,8 @@ def obstacle(method: Method, problem: Problem, options: Options) -> str | None:
         return f"{feedback} feedback is solved by the method {_names(others)}, not by {name!r}"
     if options.norm not in method.norms:
         able = _names(other for other in others if options.norm in other.norms)
-        return f'{name!r} minimises the Frobenius norm only; for norm="2" use {able}'
+        own = "Frobenius" if "fro" in method.norms else "spectral"
+        return f'{name!r} minimises the {own} norm only; for norm="{options.norm}" use {able}'
     if options.digits and not method.digits:
         able = _names(other for other in others if other.digits)
         return f"{name!r} works in double precision only; with digits use {able}"

@@ -2,8 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
+from workbench._linalg.arithmetic import Scalar
 from workbench._methods.candidate import Candidate
+from workbench._methods.dual.frobenius import DualSolver
+from workbench._methods.dual.spectral import solve_spectral
 from workbench._methods.gl import gl_candidates
 from workbench._methods.job import NORMS, Job, Options
 from workbench._methods.lmi import lmi_candidates, with_solver
@@ -44,14 +48,30 @@ class Method:
     digits: bool = False
     # Up to this many states, it runs again beyond doubles where they fall short.
     exact_states: int = 0
+    # Beyond doubles it gives its first candidate, unless it needs to be told a resolution too.
+    precise: Callable[[Job, Scalar], Candidate] | None = None
+    # Refining the dual's Frobenius minimiser from doubles stands for running it beyond them.
+    refined: bool = False
+    # It is cheaper than a dense plant's status, and so runs first.
+    before_status: bool = False
+    # Where ``auto`` picked it and it fails, this dense method takes over.
+    fallback: str | None = None
     # Its own lower bound is the best there is.
     is_dual: bool = False
     reaches_minimum: bool = True
+    has_false_minima: bool = False
+    # Of the norm, if it promises only so few. The gap that it reaches differs between machines.
+    promised_digits: int | None = None
 
 
 def _is_large(problem: Problem) -> bool:
     n, q = problem._real_shape
     return suits_sparse_path(problem) or n >= max(_DENSE_SUBSPACE_FROM, 2 * STATES_PER_INPUT * q)
+
+
+def _precise_dual(job: Job, resolution: Scalar) -> Candidate:
+    (side,) = job.reductions()
+    return solve_spectral(side, resolution) if job.options.norm == "2" else DualSolver()(side)
 
 
 _GL = Method(
@@ -64,6 +84,7 @@ _GL = Method(
     sparse=True,
     digits=True,
     exact_states=30,
+    has_false_minima=True,
 )
 _ROWS = (
     Method(
@@ -74,6 +95,8 @@ _ROWS = (
         compared=lambda problem: not suits_sparse_path(problem),
         digits=True,
         exact_states=EXACT_STATES,
+        precise=_precise_dual,
+        refined=True,
         is_dual=True,
     ),
     Method(
@@ -83,10 +106,18 @@ _ROWS = (
         automatic=_is_large,
         compared=suits_sparse_path,
         sparse=True,
+        before_status=True,
+        fallback="dual",
         is_dual=True,
     ),
     _GL,
-    replace(_GL, name="gl+", purpose="do so with the variant that has no false minima"),
+    replace(
+        _GL,
+        name="gl+",
+        purpose="do so with the variant that has no false minima",
+        candidates=partial(gl_candidates, positive_only=True),
+        has_false_minima=False,
+    ),
     Method(
         name="lmi",
         purpose="cross-check with a general solver",
@@ -101,6 +132,7 @@ _ROWS = (
             or (problem.C is not None and not has_few_unknowns(problem))
         ),
         library="cvxpy",
+        promised_digits=5,
     ),
     Method(
         name="reduction",
@@ -110,6 +142,7 @@ _ROWS = (
         prepared=require_few_unknowns,
         automatic=has_few_unknowns,
         compared=has_few_unknowns,
+        fallback="lmi",
         sparse=True,
         digits=True,
         exact_states=EXACT_STATES,
@@ -124,6 +157,7 @@ _ROWS = (
         compared=is_small,
         library="scipy.optimize",
         reaches_minimum=False,
+        promised_digits=2,
     ),
 )
 METHODS = {method.name: method for method in _ROWS}

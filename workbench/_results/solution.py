@@ -34,6 +34,8 @@ from workbench._model.standard_form import Units
 from workbench._results.certificate import Certificate
 from workbench._results.saving import read_solution, write_solution
 
+# Proved and written beyond the promised digits, so that rounding leaves those intact.
+GUARD_DIGITS = 2
 _NEGLIGIBLE_GAP = 1e-12
 # Up to here the poles take about a second, and printing a solution computes them.
 _SHOWN_POLES = 400
@@ -179,13 +181,15 @@ class Solution(Displayed):
         Any other format of ``write_matrix`` holds K alone, for other programs.
         """
         if not str(path).lower().endswith(".json"):
-            # Two guard digits, so that rounding leaves the promised ones intact.
-            write_matrix(path, self.K, digits=self.digits and self.digits + 2)
+            self._write_gain(path)
             return
         state = {item.name: getattr(self, item.name) for item in fields(self)}
         state |= {"K": self._entries(), "history": [vars(step) for step in self.history]}
         state |= {"certificate": self.certificate and self.certificate._document, "_problem": None}
         write_solution(path, self.problem, state)
+
+    def _write_gain(self, path: str | os.PathLike[str]) -> None:
+        write_matrix(path, self.K, digits=self.digits and self.digits + GUARD_DIGITS)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Solution":
@@ -290,9 +294,12 @@ class Solution(Displayed):
             return f"< {_NEGLIGIBLE_GAP}"
         return number(self.gap, 1 if self.optimal else 2, ROUND_CEILING)
 
-    def _parts(self) -> list[Table | str]:
+    def _verdict_text(self) -> str:
         verdict = "optimal" if self.optimal else "feasible, but not shown to be optimal"
         evidence = "proved in exact arithmetic" if self.certificate else "checked in floating point"
+        return f"{verdict}; {evidence}" if self._accepted else "not a solution"
+
+    def _parts(self) -> list[Table | str]:
         abscissa = self._abscissa_text()
         if self._resolution > NOTABLE_ERROR and not self.digits:
             abscissa += f" ± {number(self._resolution, 1, ROUND_CEILING)}"
@@ -303,16 +310,21 @@ class Solution(Displayed):
             ["relative gap", self._gap_text()],
             ["abscissa", f"{abscissa} (target {number(0.0 - self.margin)})"],
             ["closed loop", self._stability_text()],
-            ["verdict", f"{verdict}; {evidence}" if self._accepted else "not a solution"],
+            ["verdict", self._verdict_text()],
         ]
         model = remark(self._problem._reformulation if self._problem else "")
         return [Table([], rows), matrix_table(self._entries(), "K", self.digits or 6), *model]
 
 
-def user_history(history: list[Step], units: Units, is_complex: bool, norm: str) -> list[Step]:
+def user_history(
+    history: list[Step],
+    units: Units,
+    is_complex: bool,
+    norm: str,
+    convert: Callable[..., Any] = float,
+) -> list[Step]:
     """A solver's history in the user's units, with each complex eigenvalue once."""
     each = 2 if is_complex else 1
-    convert = float if isinstance(units.gain, float) else lambda value: value
     # In the arithmetic of the units.
     root = np.sqrt(units.gain / units.gain * (each if norm == "fro" else 1))
     with np.errstate(over="ignore"):

@@ -23,7 +23,7 @@ from workbench._results.feasibility import InfeasibleError
 from workbench._results.reporting import report_of
 from workbench._results.solution import Solution
 
-# Up to here, a sparse problem on which the subspace fails is solved densely instead.
+# Up to here, a sparse problem on which its method fails is solved densely instead.
 _DENSE_FALLBACK_TO = 4000
 # A small graded problem goes exact rather than return a norm less certain than this.
 _WORTH_EXACT_WORK = 1e-10
@@ -57,8 +57,8 @@ class Dispatcher:
             return Dispatcher(problem, self._given).outcome(problem)
         job = Job(Survey(form), self._options, self._given.method == "auto", self._kept)
         if not form.is_sparse and not job.survey.scaled.graded:
-            if self._method.name == "subspace" and not job.survey.scaled.suspects().any():
-                # It is cheaper than the status, but does not see an uncontrollable growing mode.
+            if self._method.before_status and not job.survey.scaled.suspects().any():
+                # Such a method does not see an uncontrollable growing mode.
                 with suppress(ConvergenceError):
                     return self._best(problem, job, job.survey.sides[0].is_below(form.B.T * 0))
             job.survey = Survey(form, job.reductions())
@@ -76,8 +76,7 @@ class Dispatcher:
             if exact:
                 return self._exactly(problem)
             fits = not survey.form.is_sparse or problem.n <= _DENSE_FALLBACK_TO
-            fallback = "dual" if problem.C is None else "lmi"
-            if not (job.is_automatic and self._method.sparse and fits):
+            if not ((fallback := self._method.fallback) and job.is_automatic and fits):
                 raise
             return Dispatcher(problem, replace(self._options, method=fallback)).outcome(problem)
         formed = survey.form.formed is not None and problem.n <= CHEAP_EXACT_STATES
@@ -148,4 +147,4 @@ class Dispatcher:
                 "double precision cannot decide this problem, whose entries differ so widely in "
                 'size; use method="auto"'
             )
-        return solve_and_round(problem, decision, self._options)
+        return solve_and_round(decision, self._options)

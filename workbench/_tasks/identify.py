@@ -6,13 +6,16 @@ from fractions import Fraction
 from workbench._base.errors import only_our_errors
 from workbench._base.numbers import whole_number
 from workbench._base.progress import report, showing
-from workbench._methods.job import MAX_DIGITS, Options
-from workbench._model.problem import Problem, require_problem
+from workbench._methods.choice import checked_options
+from workbench._methods.job import MAX_DIGITS
+from workbench._model.problem import Problem
 from workbench._results.closed_forms import Identification
 from workbench._tasks.posing import posing
 
 _MAX_DEGREE = 64
 _DIGITS_PER_COEFFICIENT = 30
+# Enough to tell the size of the norm.
+_ROUGH_DIGITS = 5
 
 
 @only_our_errors
@@ -49,17 +52,17 @@ def identify(
     degree = whole_number("max_degree", max_degree, _MAX_DEGREE)
     if digits is not None:
         digits = whole_number("digits", digits, MAX_DIGITS, least=3 * (degree + 1))
-    require_problem(problem)
+    options = checked_options(problem, digits=_ROUGH_DIGITS)
     with showing(progress):
         decision = decide_feasible(problem)
         if digits is None:
             # The powers of a very large or small x differ by digits that tell LLL nothing.
-            size = certified(decision, Options(), 5).bounds.upper.adjusted()
+            size = certified(decision, options, _ROUGH_DIGITS).bounds.upper.adjusted()
             digits = min(
                 _DIGITS_PER_COEFFICIENT * (degree + 1) + 2 * degree * abs(size), MAX_DIGITS
             )
         require_affordable(problem, 2 * digits + 10)
-        x = (certified(decision, Options(), 2 * digits + 10).certificate.upper or Fraction(0)) ** 2
+        x = (certified(decision, options, 2 * digits + 10).certificate.upper or Fraction(0)) ** 2
         if not x:
             return Identification((1, 0), digits, degree, 0)
         report("reducing the lattice")

@@ -30,9 +30,9 @@ def solve(
     ----------
     problem : Problem
     norm : {"fro", "2"}
-    method : {"auto", "dual", "subspace", "gl", "gl+", "lmi", "pencil"}
-        ``"auto"`` is ``"dual"``, on a ``"subspace"`` if the problem is large, or ``"lmi"`` for
-        output feedback.
+    method : {"auto", "dual", "subspace", "gl", "gl+", "lmi", "reduction", "pencil"}
+        ``"auto"`` is ``"dual"``, on a ``"subspace"`` if the problem is large, or ``"reduction"``
+        for output feedback.
     m : int, optional
         For GL, how many eigenvalues enter the functional. By default, as many as are positive at
         K = 0; ``"gl+"`` then raises m as it needs to.

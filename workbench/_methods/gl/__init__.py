@@ -13,15 +13,10 @@ from workbench._methods.job import Job
 from workbench._model.sparse_spectrum import SparseSpectrum
 
 
-def gl_candidates(job: Job) -> Iterator[Candidate]:
+def gl_candidates(job: Job, positive_only: bool = False) -> Iterator[Candidate]:
     survey, options, form = job.survey, job.options, job.survey.form
-    settings = Settings(
-        options.method == "gl+",
-        options.m and options.m * form.multiplicity,
-        options.inner,
-        options.outer,
-        form.multiplicity,
-    )
+    m = options.m and options.m * form.multiplicity
+    settings = Settings(positive_only, m, options.inner, options.outer, form.multiplicity)
     if not form.is_sparse:
         yield with_deflation(
             job.reductions()[0], lambda strict: solve_gl(strict.pair, strict.range.rank, settings)

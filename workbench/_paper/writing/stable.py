@@ -13,6 +13,7 @@ from workbench._base.display import NORM_NAMES, Displayed, decimal_context, matr
 from workbench._base.errors import InputError
 from workbench._base.markup import Table
 from workbench._base.numbers import exact_value
+from workbench._methods.table import METHODS
 from workbench._results.certificate import Certificate
 from workbench._results.comparison import Comparison
 from workbench._results.solution import Solution
@@ -25,8 +26,8 @@ GAIN_DIGITS = 4
 MOST_FLOAT_DIGITS = 12
 # Below this a float of unknown scale is more often a residual than a result.
 NOISE = 1e-12
-# What each method promises. The gap that it happens to reach differs between machines.
-_PROMISED_DIGITS = {"lmi": 5, "pencil": 2}
+# A method that converges to rounding level has this many digits of the norm on every machine.
+_LEAST_NORM_DIGITS = 8
 _MAX_ENTRIES = 400
 
 
@@ -104,19 +105,17 @@ class Stable(Displayed):
 
 
 def _solution_parts(solution: Solution) -> list[Table | str]:
-    verdict = "optimal" if solution.optimal else "feasible, but not shown to be optimal"
-    evidence = "proved in exact arithmetic" if solution.certificate else "checked in floating point"
     rows = [
         ["method", solution.method],
         [NORM_NAMES[solution.norm_type], number_text(solution)],
         ["margin", _margin(solution.margin)],
-        ["verdict", f"{verdict}; {evidence}" if solution._accepted else "not a solution"],
+        ["verdict", solution._verdict_text()],
     ]
     if solution.norm_type == "2":
         return [Table([], rows), "K is not shown, as the spectral minimiser is not unique."]
     if not solution.optimal:
         return [Table([], rows), "K is not shown, as it depends on where the method stopped."]
-    digits = GAIN_DIGITS // 2 if solution.method in _PROMISED_DIGITS else GAIN_DIGITS
+    digits = GAIN_DIGITS // 2 if _promised_digits(solution) else GAIN_DIGITS
     K = solution._entries()
     if not solution.digits and K.any():  # So that no tie is decided by the last bit.
         K = K.round(digits + 2 - _without_noise(abs(K).max(), digits).adjusted())
@@ -127,8 +126,12 @@ def _margin(margin: float) -> str:
     return number_text(float(margin) if abs(margin) >= NOISE else 0)
 
 
+def _promised_digits(solution: Solution) -> int | None:
+    return METHODS[solution.method].promised_digits if solution.method in METHODS else None
+
+
 def _least_norm(solution: Solution, digits: int | None) -> str:
-    most = solution.digits or _PROMISED_DIGITS.get(solution.method, 8)
+    most = solution.digits or _promised_digits(solution) or _LEAST_NORM_DIGITS
     if not solution.digits and solution._shown_digits() < most and solution.optimal:
         # One digit can be lost to a rounding boundary; the gap is what says if more are.
         most = min(most, max(1, -rounded(max(solution.gap, 1e-16), 1).adjusted() - 1))
