@@ -25,7 +25,7 @@ import numpy as np
 import scipy
 
 from workbench._base.errors import InputError, only_our_errors
-from workbench._base.matrix import Array, with_standard_sign
+from workbench._base.matrix import SAVED_ACCURACY, Array, with_standard_sign
 from workbench._base.memory import require_memory
 from workbench._methods.pencil import saddle_matrix
 from workbench._model.dynamics import dense_dynamics
@@ -44,8 +44,6 @@ __all__ = [
 ]
 
 _ROUNDING = 16 * np.finfo(float).eps
-# A matrix that was saved with ten digits is symmetric only this far.
-_SYMMETRY = 1e-9
 
 
 @only_our_errors
@@ -360,7 +358,7 @@ def _require_definite(X: Array, condition: str) -> None:
     # With a unit diagonal, no large entry hides the others.
     scale = 1 / np.sqrt(np.where(X.diagonal() != 0, abs(X.diagonal()), abs(X).max() or 1))
     unit = X * scale * scale[:, None]
-    if abs(unit - unit.conj().T).max() > _SYMMETRY * abs(unit).max():
+    if abs(unit - unit.conj().T).max() > SAVED_ACCURACY * abs(unit).max():
         raise InputError(f"{condition}, but the matrix is not symmetric")
     values = np.linalg.eigvalsh(unit)
     if values[0] <= _ROUNDING * abs(values).max():

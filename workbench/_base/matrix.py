@@ -23,6 +23,10 @@ AnyArray = Any
 
 _LARGEST_EXACT_INTEGER = 2**53
 _ZERO = Fraction(0)
+# Up to here, exact work takes seconds and is done unasked where doubles fail.
+EXACT_STATES = 150
+# Entries that were assembled in floating point, or saved with ten digits, agree only this far.
+SAVED_ACCURACY = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +89,10 @@ class Matrix:
         return Matrix(self.floats[rows][:, columns], exact, self.irrational)
 
 
+def are_cheap_in_rationals(given: Mapping[str, Matrix]) -> bool:
+    return given["A"].shape[0] <= EXACT_STATES and not any(X.irrational for X in given.values())
+
+
 def assembled(shape: tuple[int, int], blocks: Sequence[tuple[Array, Array, Matrix]]) -> Matrix:
     """A matrix from blocks that do not overlap, each with the indices of its rows and columns."""
     exact = {
@@ -131,6 +139,11 @@ def is_sparse(data: Any) -> bool:
 
 def dense(array: AnyArray) -> Array:
     return array.toarray() if is_sparse(array) else array
+
+
+def real_form(X: Array) -> Array:
+    """X + iY as [[X, −Y], [Y, X]]."""
+    return np.block([[X.real, -X.imag], [X.imag, X.real]])
 
 
 def spread_of(sizes: AnyArray) -> float:

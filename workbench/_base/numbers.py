@@ -156,6 +156,18 @@ def excerpt(value: Any) -> str:
     return text if len(text) <= 40 else text[:37] + "..."
 
 
+def exact_option(name: str, value: Any) -> Exact:
+    """The value of an option that is one number, within the range of doubles."""
+    try:
+        if isinstance(value, bool):
+            raise InputError(f"{value} is not a number")
+        real, imaginary = exact_value(value[()] if isinstance(value, np.ndarray) else value)
+        to_float(real)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    return real, imaginary
+
+
 def whole_number(name: str, value: Any, most: int, least: int = 1) -> int:
     whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
     if not (whole and least <= value <= most):

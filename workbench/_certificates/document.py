@@ -7,6 +7,7 @@ from typing import Any
 import flint
 
 from workbench import checker
+from workbench._base.errors import InputError
 from workbench._certificates.decision import Decision
 from workbench._certificates.witnesses import Bounds, infeasibility_witness
 from workbench._linalg import fixed_point as fixed
@@ -23,9 +24,10 @@ def problem_section(exact: ExactForm) -> dict[str, Any]:
 
 def _version(exact: ExactForm) -> int:
     """The first that can hold the problem, so that older checkers read all that they can."""
-    return min(
-        version for version, names in checker.MATRICES.items() if set(exact.given) <= set(names)
-    )
+    for version, names in sorted(checker.MATRICES.items()):
+        if set(exact.given) <= set(names):
+            return version
+    raise InputError(f"the checker knows no problem with {', '.join(exact.given)}")
 
 
 def bounds_document(

@@ -11,11 +11,11 @@ from workbench import checker
 from workbench._base import progress
 from workbench._base.display import rounded
 from workbench._base.errors import CertificateError, ConvergenceError, InputError
-from workbench._base.matrix import Array
+from workbench._base.matrix import Array, real_form
 from workbench._certificates.document import _decimal_text, _table, _text
-from workbench._linalg import fixed_point as fixed
-from workbench._linalg.rational import RationalMatrix, columns, identity, matrix, sym
-from workbench._model.exact_form import exact_form
+from workbench._certificates.witnesses import on_kernel
+from workbench._linalg.rational import RationalMatrix, identity, matrix, sym
+from workbench._model.exact_form import exact_form, nearest_doubles
 from workbench._results.growth import GrowthLimit
 from workbench._results.growth_certificate import GrowthCertificate
 
@@ -37,12 +37,10 @@ def certified_growth(limit: GrowthLimit) -> GrowthCertificate:
     E = sym(given["E"]) if "E" in given else identity(n)
     W = sym(given["energy"]) if "energy" in given else E
 
-    def real_form(X: Array) -> Array:
-        return np.block([[X.real, -X.imag], [X.imag, X.real]]) if is_complex else X.real
-
-    Q, mass = real_form(np.asarray(limit.energy)), _doubles(E)
+    real = real_form if is_complex else np.real
+    Q, mass = real(np.asarray(limit.energy)), nearest_doubles(E)
     P = np.linalg.solve(mass, np.linalg.solve(mass, Q).T)
-    V = _on_kernel(_exact(real_form(limit.dual)), given["B"])
+    V = on_kernel(_exact(real(limit.dual)), given["B"])
     H = sym((given["A"] + exact.margin * E).transpose() * V * (V.transpose() * E))
     section = {name: _table(given.get(name), is_complex) for name in _MATRICES}
     for slack in _SLACKS:
@@ -50,9 +48,9 @@ def certified_growth(limit: GrowthLimit) -> GrowthCertificate:
         document = {
             "format": checker.GROWTH_FORMAT,
             "version": checker.GROWTH_VERSION,
-            **_lower_bound(V, _doubles(H), _doubles(W), slack),
+            **_lower_bound(V, nearest_doubles(H), nearest_doubles(W), slack),
             "upper": _decimal_text(rounded(limit.overshoot * (1 + slack), _DIGITS, ROUND_CEILING)),
-            "K": _table(_exact(real_form(limit.K)), is_complex),
+            "K": _table(_exact(real(limit.K)), is_complex),
             "P": _table(_exact((P + P.T) * ((1 + slack) / 2)), is_complex),
             "problem": section | {"margin": _text(exact.margin)},
         }
@@ -81,18 +79,6 @@ def _lower_bound(V: RationalMatrix, H: Array, W: Array, slack: float) -> dict[st
     }
 
 
-def _on_kernel(V: RationalMatrix, B: RationalMatrix) -> RationalMatrix:
-    echelon, rank = B.rref()
-    if not (rank and V.ncols()):
-        return V
-    B = columns(B, [int(np.flatnonzero(row)[0]) for row in fixed.from_flint(echelon)[:rank] != 0])
-    return V - B * (B.transpose() * B).solve(B.transpose() * V)
-
-
 def _exact(X: Array) -> RationalMatrix:
     entries = [flint.fmpq(*x.as_integer_ratio()) for x in X.ravel().tolist()]
     return matrix(np.array(entries, dtype=object).reshape(X.shape))
-
-
-def _doubles(X: RationalMatrix) -> Array:
-    return np.array([int(x.p) / int(x.q) for x in X.entries()]).reshape(X.nrows(), X.ncols())

@@ -90,10 +90,12 @@ def infeasibility_witness(decision: Decision) -> RationalMatrix:
     fastest = [int(np.argmax(-reduction.d / reduction.slack))]
     x = _decimals(arithmetic.array(reduction.kernel_basis(fastest)), arithmetic)
     x = x if exact.kernel is None else exact.kernel.basis * x
-    if reduction.range.rank:
-        B = rationals.columns(inputs, reduction.range.independent)
-        x -= B * (B.transpose() * B).solve(B.transpose() * x)
-    return flint.fmpq_mat(x.numer_denom()[0])
+    return flint.fmpq_mat(on_kernel(x, inputs).numer_denom()[0])
+
+
+def on_kernel(V: RationalMatrix, B: RationalMatrix) -> RationalMatrix:
+    """The orthogonal projection of V on ker Bᵀ."""
+    return V - B * (rationals.pseudoinverse(B) * V)
 
 
 def _feasible_feedback(

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from workbench._base.matrix import Array
+from workbench._base.matrix import Array, real_form
 from workbench._check.measures import Measures, measure
 from workbench._methods.candidate import Candidate
 from workbench._methods.growth.inequality import adjoint, doubled, dual_spectrum
@@ -101,6 +101,5 @@ def measured_low_rank(plant: Plant, Q: LowRankEnergy, K: Array) -> tuple[Measure
     gain = np.vstack([K, -adjoint(plant.shifted.conj().T @ states * Q.weights / Q.scale)])
     problem = Problem(dynamics.A, B, E=dynamics.M, margin=plant.margin)
     form = standard_form(problem, sparse=True)
-    if form.is_complex:
-        gain = np.block([[gain.real, -gain.imag], [gain.imag, gain.real]])
+    gain = real_form(gain) if form.is_complex else gain
     return measure(form, Candidate(gain / form.units.gain), "fro"), form.units.rate

@@ -3,12 +3,10 @@
 import click
 
 import workbench as wb
-from workbench._cli.common import reporting, show, taking_a_problem
+from workbench._cli.common import problem_command, show
 
 
-@click.command()
-@reporting
-@taking_a_problem
+@problem_command
 @click.option(
     "--K",
     "gain",

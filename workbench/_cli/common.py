@@ -82,8 +82,8 @@ def reporting(command: Command) -> Command:
     return run
 
 
-def taking_a_problem(command: Command) -> Command:
-    """Replace the files and the options that describe a problem by the ``problem`` itself."""
+def problem_command(command: Command) -> click.Command:
+    """A ``reporting`` command that gets the ``problem`` itself, not the options that name it."""
 
     @functools.wraps(command)
     def run(files: tuple[str, ...], example: str | None, margin: str, **options: Any) -> Any:
@@ -103,7 +103,9 @@ def taking_a_problem(command: Command) -> Command:
         return command(problem=problem, **options)
 
     run.__doc__ = f"{inspect.cleandoc(command.__doc__ or '')}\n\n{_FILES}"
-    decorators = [
+    decorators: list[Command] = [
+        click.command(),
+        reporting,
         click.argument("files", nargs=-1),
         click.option(
             "--example",
@@ -121,7 +123,10 @@ def taking_a_problem(command: Command) -> Command:
         click.option("--no-damping", "no_damping", is_flag=True, help="The structure is undamped."),
         click.option("--negated", is_flag=True, help="Its D and K are stored negated."),
     ]
-    return functools.reduce(lambda inner, decorate: decorate(inner), reversed(decorators), run)
+    made: Any = run
+    for decorate in reversed(decorators):
+        made = decorate(made)
+    return made
 
 
 def example_problem(text: str, margin: str = "0") -> Problem:

@@ -7,17 +7,15 @@ from workbench._base.atomic import writable_target
 from workbench._cli.common import (
     NEGATIVE,
     norm_option,
+    problem_command,
     refuse_given,
     reporting,
     show,
-    taking_a_problem,
 )
 from workbench._tasks.load import load_with_doubts
 
 
-@click.command()
-@reporting
-@taking_a_problem
+@problem_command
 @norm_option
 @click.option("--digits", type=int, default=50, show_default=True)
 @click.option("-o", "--output", metavar="FILE", help="Write the certificate, as JSON.")
@@ -58,9 +56,7 @@ def verify(certificate: str, against: tuple[str, ...]) -> None:
     show(checked)
 
 
-@click.command()
-@reporting
-@taking_a_problem
+@problem_command
 @click.option("--max-degree", type=int, default=12, show_default=True)
 @click.option("--digits", type=int, help="For the search. Default: 30 for each coefficient.")
 def identify(problem: wb.Problem, max_degree: int, digits: int | None) -> None:

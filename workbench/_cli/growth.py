@@ -6,13 +6,11 @@ import click
 
 import workbench as wb
 from workbench._base.atomic import writable_target
-from workbench._cli.common import reporting, show, taking_a_problem
+from workbench._cli.common import problem_command, show
 from workbench._files.writing import require_writable
 
 
-@click.command("limit-growth")
-@reporting
-@taking_a_problem
+@problem_command
 @click.option("--overshoot", metavar="M", help="Allow this overshoot, and make K small instead.")
 @click.option("-o", "--output", metavar="FILE", help="Write K, in the format of the extension.")
 @click.option(

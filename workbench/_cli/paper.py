@@ -12,7 +12,6 @@ from workbench._base import progress
 from workbench._base.errors import InputError
 from workbench._cli.common import NEGATIVE, Command, reporting, show
 
-_FOLDER = click.argument("folder", type=click.Path(path_type=Path))
 _NOTEBOOKS = click.argument("notebooks", nargs=-1)
 
 
@@ -30,8 +29,19 @@ class Outcome:
         return {"ok": not faults, "faults": faults, "files": list(map(str, self.files))}
 
 
-def _with_the_extra(command: Command) -> Command:
+@click.group()
+def paper() -> None:
+    """Write a paper in notebooks, keep it true, and typeset it.
+
+    FOLDER holds the notebooks, paper.toml and a bibliography. Exit status: 0 done, 1 something is
+    stale, fails or leads nowhere, 2 bad input.
+    """
+
+
+def _folder_command(command: Command) -> click.Command:
+    @paper.command()
     @reporting
+    @click.argument("folder", type=click.Path(path_type=Path))
     @functools.wraps(command)
     def run(**options: Any) -> int:
         try:
@@ -51,18 +61,7 @@ def _counted(items: list[Any], noun: str) -> str:
     return f"{len(items)} {noun}{'s' * (len(items) != 1)}"
 
 
-@click.group()
-def paper() -> None:
-    """Write a paper in notebooks, keep it true, and typeset it.
-
-    FOLDER holds the notebooks, paper.toml and a bibliography. Exit status: 0 done, 1 something is
-    stale, fails or leads nowhere, 2 bad input.
-    """
-
-
-@paper.command()
-@_with_the_extra
-@_FOLDER
+@_folder_command
 def new(folder: Path) -> Outcome:
     """Start a short paper that already passes the check."""
     from workbench._paper.folder import create
@@ -76,9 +75,7 @@ def new(folder: Path) -> Outcome:
     return Outcome(summary, files=sorted(made.glob("[!.]*")))
 
 
-@paper.command()
-@_with_the_extra
-@_FOLDER
+@_folder_command
 @_NOTEBOOKS
 def check(folder: Path, notebooks: tuple[str, ...]) -> Outcome:
     """Run the notebooks, or those named, and report what is stale.
@@ -99,9 +96,7 @@ def check(folder: Path, notebooks: tuple[str, ...]) -> Outcome:
     return Outcome(summary, faults)
 
 
-@paper.command()
-@_with_the_extra
-@_FOLDER
+@_folder_command
 @_NOTEBOOKS
 def refresh(folder: Path, notebooks: tuple[str, ...]) -> Outcome:
     """Run the notebooks, or those named, and store their outputs.
@@ -122,9 +117,7 @@ def refresh(folder: Path, notebooks: tuple[str, ...]) -> Outcome:
     return Outcome("\n".join([*lines, f"{_counted(files, 'notebook')} refreshed."]), faults, files)
 
 
-@paper.command()
-@_with_the_extra
-@_FOLDER
+@_folder_command
 @click.option("-o", "--output", type=click.Path(path_type=Path), help="Default: FOLDER/build.")
 @click.option("--no-run", is_flag=True, help="Trust the stored outputs, and check only the rest.")
 def build(folder: Path, output: Path | None, no_run: bool) -> Outcome:

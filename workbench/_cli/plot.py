@@ -17,10 +17,9 @@ from workbench._cli.common import (
     NEGATIVE,
     NO_CONVERGENCE,
     norm_option,
+    problem_command,
     refuse_given,
-    reporting,
     show,
-    taking_a_problem,
 )
 from workbench._files.source import split_source
 from workbench._methods.table import METHOD_NAMES
@@ -76,9 +75,7 @@ class Picture(Displayed):
         return [f"{self.setback}.", *parts] if self.setback else parts
 
 
-@click.command()
-@reporting
-@taking_a_problem
+@problem_command
 @click.option(
     "--kind",
     type=click.Choice(list(_KINDS)),

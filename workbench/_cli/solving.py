@@ -9,10 +9,9 @@ from workbench._cli.common import (
     NEGATIVE,
     NO_CONVERGENCE,
     norm_option,
+    problem_command,
     refuse_given,
-    reporting,
     show,
-    taking_a_problem,
 )
 from workbench._files.writing import require_writable
 from workbench._methods.choice import checked_options
@@ -31,9 +30,7 @@ def _choice(name: str, choices: tuple[str, ...], text: str) -> Any:
     )
 
 
-@click.command()
-@reporting
-@taking_a_problem
+@problem_command
 @click.option("--exact", is_flag=True, help="Decide on the exact entries, with no tolerance.")
 def check(problem: wb.Problem, exact: bool) -> int:
     """Can any feedback meet the margin? If not, why not, and what would help."""
@@ -41,9 +38,7 @@ def check(problem: wb.Problem, exact: bool) -> int:
     return NEGATIVE if report.status == "infeasible" else 0
 
 
-@click.command()
-@reporting
-@taking_a_problem
+@problem_command
 @norm_option
 @_choice("--method", METHOD_NAMES, "auto is dual, on a subspace if large; or reduction with --C.")
 @_m_option
@@ -63,9 +58,7 @@ def solve(problem: wb.Problem, output: str | None, **options: Any) -> None:
         solution._write_gain(output)
 
 
-@click.command()
-@reporting
-@taking_a_problem
+@problem_command
 @norm_option
 @click.option(
     "--method",
@@ -83,9 +76,7 @@ def compare(problem: wb.Problem, methods: tuple[str, ...], **options: Any) -> in
     return 0 if any(row.solution for row in comparison) else NO_CONVERGENCE
 
 
-@click.command()
-@reporting
-@taking_a_problem
+@problem_command
 @norm_option
 @click.option("--margins", metavar="LIST", help="Separated by commas. Default: the whole range.")
 @click.option("--points", type=int, default=25, show_default=True)

@@ -9,11 +9,10 @@ from workbench._methods.gl.outer import INNER_STEPS, OUTER_STEPS
 from workbench._methods.job import MAX_DIGITS, NORMS, Options
 from workbench._methods.lmi import FORMULATIONS
 from workbench._methods.table import METHODS, Method
-from workbench._model.problem import Problem, require_problem
+from workbench._model.problem import Problem
 
 
 def checked_options(problem: Problem, **given: Any) -> Options:
-    require_problem(problem)
     raw = Options(**given)
     options = Options(
         norm=_choice(

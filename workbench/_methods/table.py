@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+from workbench._base.matrix import EXACT_STATES
 from workbench._linalg.arithmetic import Scalar
 from workbench._methods.candidate import Candidate
 from workbench._methods.dual.frobenius import DualSolver
@@ -15,7 +16,7 @@ from workbench._methods.output import has_few_unknowns, reduction_candidates, re
 from workbench._methods.pencil import is_small, pencil_candidates, require_small
 from workbench._methods.subspace import dual_candidates, subspace_candidates
 from workbench._model.problem import Problem
-from workbench._model.routes import EXACT_STATES, STATES_PER_INPUT, suits_sparse_path
+from workbench._model.routes import STATES_PER_INPUT, suits_sparse_path
 
 # From here on, a factorisation and a subspace cost less than one eigendecomposition.
 _DENSE_SUBSPACE_FROM = 1000

@@ -16,15 +16,24 @@ import numpy as np
 import scipy
 
 from workbench._base.errors import InputError
-from workbench._base.matrix import AnyArray, Array, Matrix, assembled, dense, is_sparse
+from workbench._base.matrix import (
+    SAVED_ACCURACY,
+    AnyArray,
+    Array,
+    Matrix,
+    are_cheap_in_rationals,
+    assembled,
+    dense,
+    is_sparse,
+)
 from workbench._base.memory import require_memory
 
-# Elimination is exact up to this many states, and in doubles beyond.
-_EXACT_STATES = 150
-# Multiples that were saved with ten digits are such only this far.
-_PROPORTIONAL = 1e-9
 # Past this condition number, with its rows and columns scaled, A₂₂ counts as singular.
 _SINGULAR = 1e13
+_HIGHER_INDEX = (
+    "E is singular, and its algebraic equations do not determine their unknowns: the system has "
+    "index 2 or higher, and not in the form of a constraint with its multipliers"
+)
 
 Update = Callable[[Matrix | None, Matrix, Matrix], Matrix]
 """X, L, R ↦ X − L·A₂₂⁻¹·R."""
@@ -131,7 +140,7 @@ def _require_constraint(given: dict[str, Matrix], states: Array, multipliers: Ar
     lengths = abs(J).power(2).sum(axis=1)
     factors = J.conj().multiply(G).sum(axis=1) / np.where(lengths > 0, lengths, 1)
     miss = abs(G - scipy.sparse.diags_array(factors) @ J).sum(axis=1)
-    if (miss <= _PROPORTIONAL * abs(G).sum(axis=1)).all() and (_empty(G, 1) == _empty(J, 1)).all():
+    if (miss <= SAVED_ACCURACY * abs(G).sum(axis=1)).all() and (_empty(G, 1) == _empty(J, 1)).all():
         return
     unseen = _empty(abs(J) @ abs(G).T, 1).any()
     raise InputError(
@@ -167,8 +176,8 @@ def _eliminated(
         {} if C is None else {"C": C.part(np.arange(C.shape[0]), gone)}
     )
     rights = {"A": A.part(gone, states), "B": B.part(gone, np.arange(B.shape[1]))}
-    small = A.shape[0] <= _EXACT_STATES and not any(X.irrational for X in given.values())
-    update = (_exact_update if small else _rounded_update)(A.part(gone, gone))
+    solver = _exact_update if are_cheap_in_rationals(given) else _rounded_update
+    update = solver(A.part(gone, gone))
     if C is not None and abs(update(None, lefts["C"], rights["B"]).floats).max():
         raise InputError(
             "E is singular, and eliminating its algebraic unknowns leaves a feedthrough from the "
@@ -180,20 +189,12 @@ def _eliminated(
     }
 
 
-def _higher_index() -> InputError:
-    return InputError(
-        "E is singular, and its algebraic equations do not determine their unknowns: the system "
-        "has "
-        "index 2 or higher, and not in the form of a constraint with its multipliers"
-    )
-
-
 def _exact_update(pivot: Matrix) -> Update:
     from workbench._linalg import rational
 
     P = rational.real_form(pivot, True)
     if P.rank() < P.nrows():
-        raise _higher_index()
+        raise InputError(_HIGHER_INDEX)
 
     def update(X: Matrix | None, left: Matrix, right: Matrix) -> Matrix:
         change = -rational.real_form(left, True) * P.solve(rational.real_form(right, True))
@@ -209,16 +210,16 @@ def _rounded_update(pivot: Matrix) -> Update:
 
     P = scipy.sparse.csc_array(pivot.floats)
     if _empty(P, 0).any() or _empty(P, 1).any():
-        raise _higher_index()
+        raise InputError(_HIGHER_INDEX)
     rows = scipy.sparse.diags_array(1 / abs(P).sum(axis=1))
     columns = scipy.sparse.diags_array(1 / abs(rows @ P).sum(axis=0))
     try:
         factor = splu((rows @ P @ columns).tocsc())
     except RuntimeError:
-        raise _higher_index() from None
+        raise InputError(_HIGHER_INDEX) from None
     inverse = LinearOperator(P.shape, factor.solve, lambda x: factor.solve(x, "H"), dtype=P.dtype)
     if not onenormest(inverse, t=1) < _SINGULAR:
-        raise _higher_index()
+        raise InputError(_HIGHER_INDEX)
     is_diagonal = P.nnz == np.count_nonzero(P.diagonal())
 
     def update(X: Matrix | None, left: Matrix, right: Matrix) -> Matrix:

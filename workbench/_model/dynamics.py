@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import scipy
 
 from workbench._base.matrix import Array, dense, is_sparse
 from workbench._linalg.kernels import kernel_basis, without_noise
@@ -86,6 +87,10 @@ class Dynamics:
         """The user's states are ``basis`` times these."""
         return self.kernel and self.kernel.basis
 
+    def lifted(self, X: Array) -> Array:
+        """Columns in the user's states."""
+        return X if self.kernel is None else self.basis @ X
+
 
 def _with_mass(dynamics: Dynamics, E: Any, algebra: Algebra) -> Dynamics:
     return replace(dynamics, M=algebra.hermitian(E))
@@ -140,6 +145,12 @@ def dense_dynamics(problem: Problem) -> Dynamics:
     """In dense doubles and the user's own units, complex if the data are."""
     given = {name: dense(X.floats) for name, X in problem._matrices.items()}
     return dynamics_of(without_held_states(given), IN_DOUBLES)
+
+
+def sparse_dynamics(problem: Problem) -> Dynamics:
+    """The same with all but B sparse, and any constraint still to be imposed."""
+    given = {name: scipy.sparse.csr_array(X.floats) for name, X in problem._matrices.items()}
+    return dynamics_of(given | {"B": dense(problem.B)}, IN_DOUBLES)
 
 
 def closed_loop_poles(problem: Problem, K: Array) -> Poles:

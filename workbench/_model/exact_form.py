@@ -75,8 +75,10 @@ class ExactForm:
         level, metric, inputs = self.exponents
 
         def scaled(X: RationalMatrix, exponent: int) -> Array:
-            entries = fixed.from_flint(X * power_of_two(-exponent))
-            return _nearest_doubles(entries) if arithmetic is DOUBLES else arithmetic.array(entries)
+            X = X * power_of_two(-exponent)
+            if arithmetic is DOUBLES:
+                return nearest_doubles(X)
+            return arithmetic.array(fixed.from_flint(X))
 
         def scalar(value: Any, exponent: int) -> Any:
             return scaled(flint.fmpq_mat([[value]]), exponent)[0, 0]
@@ -147,5 +149,5 @@ def _exact_kernel(problem: Problem, J: RationalMatrix) -> Kernel:
     return Kernel(identity(n) - rest, rest, power_of_two(math.frexp(fastest)[1] + 2))
 
 
-def _nearest_doubles(entries: Array) -> Array:
-    return np.array([int(x.p) / int(x.q) for x in entries.flat]).reshape(entries.shape)
+def nearest_doubles(X: RationalMatrix) -> Array:
+    return np.array([int(x.p) / int(x.q) for x in X.entries()]).reshape(X.nrows(), X.ncols())

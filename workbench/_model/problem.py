@@ -10,14 +10,30 @@ import numpy as np
 
 from workbench._base.errors import InputError
 from workbench._base.matrix import AnyArray, Array, Matrix, as_matrix, dense, is_sparse
-from workbench._base.numbers import exact_value, to_float
+from workbench._base.numbers import exact_option
 from workbench._files.matlab_notation import parse_matrix
 from workbench._model.descriptor import without_algebraic_states
 from workbench._model.second_order import first_order
 from workbench._model.systems import system_matrices
 from workbench._model.weights import require_weight
 
+# The matrices beside A and B; and those among them of which a flat list is one row.
+OPTIONAL = ("E", "energy", "C", "constraint")
+OF_ROWS = ("C", "constraint")
+# A gain on an algebraic unknown counts as zero below this share of its largest entry.
 _ROUNDING = 1e-12
+
+
+def _in_doubles(name: str) -> property:
+    def floats(problem: Problem) -> AnyArray:
+        if name not in problem._matrices:
+            return None
+        found = problem._matrices[name].floats
+        # An edit in place would part the doubles from the exact entries.
+        (found.data if is_sparse(found) else found).flags.writeable = False
+        return found
+
+    return property(floats, doc=f"{name} in doubles, read-only; sparse if it was given so.")
 
 
 class Problem:
@@ -56,6 +72,10 @@ class Problem:
     >>> Problem([[1, 2], [0, -1]], [1, 0], margin="0.1")
     Problem(n=2, q=1, margin=0.1)
     """
+
+    A, B = _in_doubles("A"), _in_doubles("B")
+    E, energy = _in_doubles("E"), _in_doubles("energy")
+    C, constraint = _in_doubles("C"), _in_doubles("constraint")
 
     def __init__(
         self,
@@ -141,31 +161,6 @@ class Problem:
         return cls(found["A"], found["B"], E=found["E"], C=C, margin=margin, source=source)
 
     @property
-    def A(self) -> AnyArray:
-        """A in doubles, read-only; sparse if it was given so. The same holds for the others."""
-        return self._floats("A")
-
-    @property
-    def B(self) -> AnyArray:
-        return self._floats("B")
-
-    @property
-    def E(self) -> AnyArray:
-        return self._floats("E")
-
-    @property
-    def energy(self) -> AnyArray:
-        return self._floats("energy")
-
-    @property
-    def C(self) -> AnyArray:
-        return self._floats("C")
-
-    @property
-    def constraint(self) -> AnyArray:
-        return self._floats("constraint")
-
-    @property
     def margin(self) -> float:
         return float(self._margin)
 
@@ -195,18 +190,10 @@ class Problem:
         return other
 
     def __repr__(self) -> str:
-        extras = [name for name in ("E", "energy", "C", "constraint") if name in self._matrices]
+        extras = [name for name in OPTIONAL if name in self._matrices]
         parts = [f"n={self.n}", f"q={self.q}", f"margin={self.margin:.12g}"]
         parts += [f"with {name}" for name in extras] + ["complex"] * self.is_complex
         return f"Problem({', '.join(parts)})"
-
-    def _floats(self, name: str) -> AnyArray:
-        if name not in self._matrices:
-            return None
-        floats = self._matrices[name].floats
-        # An edit in place would part the doubles from the exact entries.
-        (floats.data if is_sparse(floats) else floats).flags.writeable = False
-        return floats
 
 
 def require_problem(problem: Any) -> None:
@@ -215,13 +202,7 @@ def require_problem(problem: Any) -> None:
 
 
 def exact_margin(margin: Any) -> Fraction:
-    try:
-        if isinstance(margin, bool):
-            raise InputError(f"{margin} is not a number")
-        real, imaginary = exact_value(margin[()] if isinstance(margin, np.ndarray) else margin)
-        to_float(real)
-    except InputError as error:
-        raise InputError(f"margin: {error}") from None
+    real, imaginary = exact_option("margin", margin)
     if imaginary:
         raise InputError("margin must be real")
     return real
@@ -233,7 +214,7 @@ def clean_matrix(data: Any, name: str) -> Matrix:
             data = parse_matrix(data)
         except InputError as error:
             raise InputError(f"{name}: {error} (to read a file, use load)") from None
-    return as_matrix(data, name, vector_is_row=name in ("C", "constraint"))
+    return as_matrix(data, name, vector_is_row=name in OF_ROWS)
 
 
 def clean_argument(data: Any, name: str, shape: tuple[int, ...]) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench._base.matrix import is_sparse, spread_of
+from workbench._base.matrix import are_cheap_in_rationals, is_sparse, spread_of
 from workbench._base.memory import require_memory
 from workbench._model.problem import Problem
 from workbench._model.projection import loses_digits
@@ -13,8 +13,6 @@ _SPARSE_DENSITY = 0.02
 STATES_PER_INPUT = 40
 # The dual squares the ratios of B's columns, which must stay in range.
 GRADED_INPUT_DIGITS = 60
-# Up to here, exact work takes seconds and is done unasked where doubles fail.
-EXACT_STATES = 150
 # Mixing rows this many digits apart leaves the small ones ten.
 _MIXED_DIGITS = 5
 
@@ -56,8 +54,7 @@ def mixes_scales(problem: Problem) -> bool:
 
 
 def fits_exact_work(problem: Problem) -> bool:
-    rational = not any(matrix.irrational for matrix in problem._matrices.values())
-    return rational and problem.n <= EXACT_STATES
+    return are_cheap_in_rationals(problem._matrices)
 
 
 def needs_more_digits(problem: Problem) -> bool:

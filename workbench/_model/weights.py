@@ -4,17 +4,16 @@ import numpy as np
 import scipy
 
 from workbench._base.errors import InputError
-from workbench._base.matrix import AnyArray
+from workbench._base.matrix import SAVED_ACCURACY, AnyArray
 from workbench._linalg.definite import is_positive_definite
 
-# A weight assembled in floating point, or saved with ten digits, is symmetric only this far.
-_SYMMETRY_TOLERANCE = 1e-9
+# The least energy must exceed the asymmetry this many times.
 _ASYMMETRY_ROOM = 1000
 
 
 def is_symmetric(W: AnyArray) -> bool:
     unit = _with_unit_diagonal(W)
-    return bool(abs(unit - unit.conj().T).max() <= _SYMMETRY_TOLERANCE)
+    return bool(abs(unit - unit.conj().T).max() <= SAVED_ACCURACY)
 
 
 def _with_unit_diagonal(W: AnyArray) -> AnyArray:
@@ -30,7 +29,7 @@ def require_weight(W: AnyArray, name: str) -> None:
     rounding = 16 * np.finfo(float).eps * abs(unit).sum(axis=0).max(initial=1.0)
     definite = is_positive_definite(unit, shift=-rounding)
     # A large block can hide asymmetry from the diagonal too, so the least energy must exceed it.
-    if asymmetry.max() > _SYMMETRY_TOLERANCE or (
+    if asymmetry.max() > SAVED_ACCURACY or (
         definite
         and asymmetry.max() > 0
         and not is_positive_definite(unit, shift=-_ASYMMETRY_ROOM * asymmetry.sum(axis=0))

@@ -15,7 +15,7 @@ from workbench._base.errors import CertificateError
 from workbench._base.markup import Table
 from workbench._base.matrix import Array, Matrix
 from workbench._base.numbers import printable, to_float
-from workbench._model.problem import Problem, require_problem
+from workbench._model.problem import OPTIONAL, Problem, require_problem
 
 _MEANINGS = {
     "dissipative": "K = 0 meets the margin",
@@ -116,9 +116,7 @@ class Certificate(Displayed):
         document, section = self._document, self._document["problem"]
         traits = ["n = {}, q = {}".format(*self._shape())]
         traits += [f"margin {number(_fraction(section['margin']), 17)}"]
-        traits += [
-            f"with {name}" for name in ("E", "energy", "C", "constraint") if section.get(name)
-        ]
+        traits += [f"with {name}" for name in OPTIONAL if section.get(name)]
         traits += ["complex"] * isinstance(section["A"], dict)
         name = self._known_as()
         rows = [

@@ -9,24 +9,18 @@ import numpy as np
 import scipy
 
 from workbench._base.display import within
-from workbench._base.errors import InputError, only_our_errors
-from workbench._base.matrix import Array, dense, with_standard_sign
-from workbench._base.progress import report, showing
+from workbench._base.errors import InputError
+from workbench._base.matrix import Array, dense, real_form, with_standard_sign
+from workbench._base.progress import report
 from workbench._linalg.poles import MAX_POLES, Poles, row_rates
 from workbench._linalg.saddle import Constraint
 from workbench._model.abscissa import Abscissa, abscissa
-from workbench._model.dynamics import (
-    IN_DOUBLES,
-    Dynamics,
-    closed_loop_poles,
-    dense_dynamics,
-    dynamics_of,
-)
-from workbench._model.problem import Problem, require_problem
+from workbench._model.dynamics import Dynamics, closed_loop_poles, dense_dynamics, sparse_dynamics
+from workbench._model.problem import Problem
 from workbench._model.routes import mixes_scales, obstacle_to_sparsity, spreads, suits_sparse_path
 from workbench._model.standard_form import standard_form
 from workbench._results.assessment import Assessment
-from workbench._tasks.posing import posing
+from workbench._tasks.task import task
 from workbench._transient.dense import dense_peak
 from workbench._transient.loop import dense_loop, gain_matrix, require_range, state_gain
 from workbench._transient.peak import GLOBAL, Peak
@@ -45,9 +39,8 @@ _SLACK = 256
 _BLURRED = 1e-6
 
 
-@only_our_errors
-@posing
-def assess(problem: Problem, K: Any = None, *, progress: bool = False) -> Assessment:
+@task
+def assess(problem: Problem, K: Any = None) -> Assessment:
     """Judge the feedback u = −Kx, or u = −KCx if the problem has a C.
 
     Up to 1,000 states the peak is the global one, by a bound that excludes all other times. Larger
@@ -78,17 +71,15 @@ def assess(problem: Problem, K: Any = None, *, progress: bool = False) -> Assess
     >>> round(assess(problem).peak, 4), assess(problem, "[0 10]").peak
     (2.5635, 1.0)
     """
-    require_problem(problem)
     plant = _without_sensors(problem)
     _require_reach(plant)
     K = gain_matrix(problem, K)
     with np.errstate(over="ignore", invalid="ignore"):
         gain = K if problem.C is None else np.asarray(K @ problem.C)
         require_range(abs(problem.B).max() * gain)
-    with showing(progress):
-        report("the numerical abscissa")
-        rate = _abscissa(plant, gain)
-        peak, poles = _transient(plant, gain, rate)
+    report("the numerical abscissa")
+    rate = _abscissa(plant, gain)
+    peak, poles = _transient(plant, gain, rate)
     stable, spectral_abscissa, stability = _stability(rate, poles, peak)
     doubt = peak.ceiling - peak.value + peak.error
     bounded = peak.value < math.inf
@@ -142,7 +133,7 @@ def _abscissa(plant: Problem, K: Array) -> Abscissa:
         plant._matrices, K = plant._matrices | {"B": turned}, -1j * K
     sparse = suits_sparse_path(plant) or (mixes_scales(plant) and not obstacle_to_sparsity(plant))
     form = standard_form(plant, sparse=sparse)
-    gain = np.block([[K.real, -K.imag], [K.imag, K.real]]) if form.is_complex else K
+    gain = real_form(K) if form.is_complex else K
     gain = (form.project(gain.T).T if form.basis is None else gain @ form.basis) / form.units.gain
     found = abscissa(form, gain if gain.any() else None)
     assert found.vector is not None
@@ -175,9 +166,9 @@ def _transient(plant: Problem, K: Array, rate: Abscissa) -> tuple[Peak, Poles | 
         dynamics = dense_dynamics(plant)
         loop = dense_loop(dynamics, K)
         peak = dense_peak(loop, lambda seed: dense_loop(dynamics, K, seed).matrix, poles)
-        return _in_user_states(peak, dynamics), poles
+        return replace(peak, state=dynamics.lifted(peak.state)), poles
     sparse = mixed or suits_sparse_path(plant)
-    dynamics = _sparse_dynamics(plant) if sparse else dense_dynamics(plant)
+    dynamics = sparse_dynamics(plant) if sparse else dense_dynamics(plant)
     flow, noise = _propagator(dynamics, K)
     if poles is None:
         rates = row_rates(dense(abs(dynamics.A).max(axis=1)).reshape(-1, 1), None)
@@ -193,16 +184,7 @@ def _transient(plant: Problem, K: Array, rate: Abscissa) -> tuple[Peak, Poles | 
     else:
         fastest = rate.vector if dynamics.basis is None else dynamics.basis.conj().T @ rate.vector
         peak = sampled_peak(flow, noise, max(rate.value, rate.error), fastest)
-    return _in_user_states(peak, dynamics), poles or pole
-
-
-def _in_user_states(peak: Peak, dynamics: Dynamics) -> Peak:
-    return peak if dynamics.basis is None else replace(peak, state=dynamics.basis @ peak.state)
-
-
-def _sparse_dynamics(plant: Problem) -> Dynamics:
-    given = {name: scipy.sparse.csr_array(X.floats) for name, X in plant._matrices.items()}
-    return dynamics_of(given | {"B": dense(plant.B)}, IN_DOUBLES)
+    return replace(peak, state=dynamics.lifted(peak.state)), poles or pole
 
 
 def _propagator(dynamics: Dynamics, K: Array) -> tuple[Propagator, Noise]:

@@ -1,9 +1,6 @@
 """Making and rechecking certificates."""
 
-from __future__ import annotations
-
 import os
-from typing import TYPE_CHECKING
 
 from workbench import checker
 from workbench._base.errors import CertificateError, InputError, only_our_errors
@@ -11,21 +8,15 @@ from workbench._base.numbers import whole_number
 from workbench._base.progress import report, showing
 from workbench._methods.choice import checked_options
 from workbench._methods.job import MAX_DIGITS
-from workbench._model.problem import require_problem
+from workbench._model.problem import Problem, require_problem
 from workbench._results.certificate import Certificate
 from workbench._results.growth import GrowthLimit
 from workbench._results.growth_certificate import GrowthCertificate
-from workbench._tasks.posing import posing
-
-if TYPE_CHECKING:
-    from workbench._model.problem import Problem
+from workbench._tasks.task import task
 
 
-@only_our_errors
-@posing
-def certify(
-    problem: Problem | GrowthLimit, digits: int = 50, *, norm: str = "fro", progress: bool = False
-) -> Certificate:
+@task
+def certify(problem: Problem | GrowthLimit, digits: int = 50, *, norm: str = "fro") -> Certificate:
     """Prove rational bounds on the least norm, or prove that no feedback meets the margin.
 
     The status is decided on the exact entries, so an infeasible problem is no error here: its
@@ -64,29 +55,21 @@ def certify(
     from workbench._certificates.decision import decide
     from workbench._certificates.document import infeasible_document
     from workbench._certificates.escalation import certified, require_affordable
+    from workbench._certificates.growth import certified_growth
 
     if isinstance(problem, GrowthLimit):
         if problem.method != "solve":
-            return _certified_growth(problem, (digits, norm) != (50, "fro"), progress)
+            if (digits, norm) != (50, "fro"):
+                raise InputError("digits and norm do not apply to bounds on the overshoot")
+            return certified_growth(problem)
         problem = problem._problem
     digits = whole_number("digits", digits, MAX_DIGITS)
-    require_problem(problem)
     require_affordable(problem, digits)
     options = checked_options(problem, norm=norm, digits=digits)
-    with showing(progress):
-        decision = decide(problem)
-        if decision.status == "infeasible":
-            return Certificate(infeasible_document(decision))
-        return certified(decision, options, digits).certificate
-
-
-def _certified_growth(limit: GrowthLimit, has_options: bool, progress: bool) -> Certificate:
-    from workbench._certificates.growth import certified_growth
-
-    if has_options:
-        raise InputError("digits and norm do not apply to bounds on the overshoot")
-    with showing(progress):
-        return certified_growth(limit)
+    decision = decide(problem)
+    if decision.status == "infeasible":
+        return Certificate(infeasible_document(decision))
+    return certified(decision, options, digits).certificate
 
 
 @only_our_errors

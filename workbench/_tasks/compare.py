@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench._base.errors import ConvergenceError, InputError, only_our_errors
+from workbench._base.errors import ConvergenceError, InputError
 from workbench._base.matrix import Array
-from workbench._base.progress import showing
 from workbench._linalg.arithmetic import log10
 from workbench._methods.choice import checked_options, chosen_method, obstacle, owners
 from workbench._methods.job import Options
@@ -19,12 +18,11 @@ from workbench._methods.table import METHODS
 from workbench._model.problem import Problem
 from workbench._results.comparison import AGREEMENT, Comparison, Row
 from workbench._results.solution import Solution
-from workbench._tasks.posing import posing
 from workbench._tasks.solve import solve
+from workbench._tasks.task import task
 
 
-@only_our_errors
-@posing
+@task
 def compare(
     problem: Problem,
     norm: str = "fro",
@@ -33,7 +31,6 @@ def compare(
     digits: int | None = None,
     *,
     solver: str | None = None,
-    progress: bool = False,
 ) -> Comparison:
     """Solve with each method, and see whether they agree. One method's failure is a row.
 
@@ -84,8 +81,7 @@ def compare(
         for call in takers:
             call[option] = value
             checked_options(problem, **call)
-    with showing(progress):
-        rows = [_run(problem, call) for call in calls]
+    rows = [_run(problem, call) for call in calls]
     solutions = [row.solution for row in rows if row.solution]
     if solutions:
         reference = min(solutions, key=lambda solution: max(solution.gap, 1e-10))

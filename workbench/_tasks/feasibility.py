@@ -1,22 +1,19 @@
 """Whether any feedback meets the margin."""
 
-from workbench._base.errors import only_our_errors
-from workbench._base.progress import showing
-from workbench._model.problem import Problem, require_problem
+from workbench._model.problem import Problem
 from workbench._model.routes import fits_exact_work, needs_more_digits, suits_sparse_path
 from workbench._model.standard_form import standard_form
 from workbench._model.survey import Survey
 from workbench._results.feasibility import Feasibility
 from workbench._results.reporting import report_of
-from workbench._tasks.posing import posing
+from workbench._tasks.task import task
 
 # A small graded problem goes exact rather than show an abscissa with fewer digits than this leaves.
 _BLURRED = 1e-6
 
 
-@only_our_errors
-@posing
-def feasibility(problem: Problem, *, exact: bool = False, progress: bool = False) -> Feasibility:
+@task
+def feasibility(problem: Problem, *, exact: bool = False) -> Feasibility:
     """Decide whether some K makes the numerical abscissa of A − BK at most −margin.
 
     Parameters
@@ -44,18 +41,16 @@ def feasibility(problem: Problem, *, exact: bool = False, progress: bool = False
     >>> report.status, report.best_abscissa
     ('infeasible', 1.0)
     """
-    require_problem(problem)
-    with showing(progress):
-        if not (exact or needs_more_digits(problem)):
-            survey = Survey(standard_form(problem, sparse=suits_sparse_path(problem)))
-            if survey.is_decided(problem):
-                report = report_of(problem, survey)
-                if not (survey.scaled.graded and fits_exact_work(problem) and _is_blurred(report)):
-                    return report
-        from workbench._certificates.decision import decide
+    if not (exact or needs_more_digits(problem)):
+        survey = Survey(standard_form(problem, sparse=suits_sparse_path(problem)))
+        if survey.is_decided(problem):
+            report = report_of(problem, survey)
+            if not (survey.scaled.graded and fits_exact_work(problem) and _is_blurred(report)):
+                return report
+    from workbench._certificates.decision import decide
 
-        decision = decide(problem)
-        return report_of(problem, decision.survey)
+    decision = decide(problem)
+    return report_of(problem, decision.survey)
 
 
 def _is_blurred(report: Feasibility) -> bool:

@@ -6,13 +6,13 @@ import numpy as np
 import scipy
 
 from workbench._base.errors import BREAKDOWNS, InputError, WorkbenchError
-from workbench._base.matrix import Array, dense
+from workbench._base.matrix import Array
 from workbench._check.growth import excess_rate, measured_low_rank, overshoot_of
 from workbench._methods.growth.design import Design
 from workbench._methods.growth.inequality import adjoint, doubled
 from workbench._methods.growth.plant import Plant, extension
 from workbench._methods.growth.routes import MAX_DENSE_STATES, MAX_DIRECTIONS, suits_low_rank
-from workbench._model.dynamics import IN_DOUBLES, Dynamics, dense_dynamics, dynamics_of
+from workbench._model.dynamics import dense_dynamics, sparse_dynamics
 from workbench._model.problem import Problem
 from workbench._model.routes import obstacle_to_sparsity, require_room, suits_sparse_path
 from workbench._results.energy import LowRankEnergy
@@ -35,11 +35,6 @@ def _stays_sparse(problem: Problem) -> bool:
     return problem.n > _DENSE_STATES and unconstrained and suits_sparse_path(problem)
 
 
-def _sparse_dynamics(problem: Problem) -> Dynamics:
-    given = {name: scipy.sparse.csr_array(X.floats) for name, X in problem._matrices.items()}
-    return dynamics_of(given | {"B": dense(given["B"])}, IN_DOUBLES)
-
-
 def plant_of(problem: Problem, growing: int | None) -> Plant:
     """Refuses a plant past the limits. ``growing`` directions of ker B* gain energy."""
     for name, X in problem._matrices.items():
@@ -49,7 +44,7 @@ def plant_of(problem: Problem, growing: int | None) -> Plant:
                 f"{_RANGE:.0e}, and it is {largest:.0e}; change its units"
             )
     if _stays_sparse(problem) and suits_low_rank(problem.q, growing):
-        return Plant(_sparse_dynamics(problem), problem.margin)
+        return Plant(sparse_dynamics(problem), problem.margin)
     if problem.n <= MAX_DENSE_STATES:
         return Plant(dense_dynamics(problem), problem.margin)
     reason = obstacle_to_sparsity(problem) or "it has too many nonzeros or inputs"
@@ -94,16 +89,10 @@ def least_feedback(A: Array, B: Array) -> Array:
         raise np.linalg.LinAlgError(str(error)) from None
 
 
-def lifted(plant: Plant, X: Array) -> Array:
-    """Columns in the user's states."""
-    basis = plant.dynamics.basis
-    return X if basis is None else basis @ X
-
-
 def left_vectors(plant: Plant, V: Array) -> Array:
     """Combinations of the plant's equations, as combinations of the user's."""
     weight = plant.dynamics.weight
-    return lifted(plant, V if weight is None else weight.conj().T @ V)
+    return plant.dynamics.lifted(V if weight is None else weight.conj().T @ V)
 
 
 def dissipating(problem: Problem) -> GrowthLimit:
@@ -111,7 +100,7 @@ def dissipating(problem: Problem) -> GrowthLimit:
     solution, n = solve(problem), problem.n
     energy: Array | LowRankEnergy
     if n > _DENSE_STATES and suits_sparse_path(problem):
-        dynamics = _sparse_dynamics(problem)
+        dynamics = sparse_dynamics(problem)
         base = scipy.sparse.eye_array(n, format="csr") if dynamics.M is None else dynamics.M
         energy = LowRankEnergy(1.0, base, np.zeros((n, 0)), np.zeros(0))
     else:
@@ -124,6 +113,7 @@ def dissipating(problem: Problem) -> GrowthLimit:
 
 def checked(problem: Problem, plant: Plant, design: Design, method: str) -> GrowthLimit | None:
     """The design's loop, if it passes the one check and beats the margin by more than rounding."""
+    lifted = plant.dynamics.lifted
     try:
         Q = _energy(plant, design)
         if not (overshoot := overshoot_of(plant, Q)) < np.inf:
@@ -132,12 +122,12 @@ def checked(problem: Problem, plant: Plant, design: Design, method: str) -> Grow
             loop = _given_loop(plant, Q, design)
         else:
             loop = _least_loop(plant, Q, design)
-            Q = doubled(lifted(plant, adjoint(lifted(plant, Q)))) / 2
+            Q = doubled(lifted(adjoint(lifted(Q)))) / 2
     except (WorkbenchError, *BREAKDOWNS):
         return None
     if loop is None:
         return None
-    loop = replace(loop, K=adjoint(lifted(plant, adjoint(loop.K))), _problem=problem)
+    loop = replace(loop, K=adjoint(lifted(adjoint(loop.K))), _problem=problem)
     return _limit(problem, loop, overshoot, Q, method)
 
 

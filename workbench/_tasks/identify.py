@@ -3,14 +3,13 @@
 import math
 from fractions import Fraction
 
-from workbench._base.errors import only_our_errors
 from workbench._base.numbers import whole_number
-from workbench._base.progress import report, showing
+from workbench._base.progress import report
 from workbench._methods.choice import checked_options
 from workbench._methods.job import MAX_DIGITS
 from workbench._model.problem import Problem
 from workbench._results.closed_forms import Identification
-from workbench._tasks.posing import posing
+from workbench._tasks.task import task
 
 _MAX_DEGREE = 64
 _DIGITS_PER_COEFFICIENT = 30
@@ -18,11 +17,8 @@ _DIGITS_PER_COEFFICIENT = 30
 _ROUGH_DIGITS = 5
 
 
-@only_our_errors
-@posing
-def identify(
-    problem: Problem, max_degree: int = 12, digits: int | None = None, *, progress: bool = False
-) -> Identification:
+@task
+def identify(problem: Problem, max_degree: int = 12, digits: int | None = None) -> Identification:
     """Search by LLL for the minimal polynomial of the squared least Frobenius norm.
 
     Parameters
@@ -53,25 +49,22 @@ def identify(
     if digits is not None:
         digits = whole_number("digits", digits, MAX_DIGITS, least=3 * (degree + 1))
     options = checked_options(problem, digits=_ROUGH_DIGITS)
-    with showing(progress):
-        decision = decide_feasible(problem)
-        if digits is None:
-            # The powers of a very large or small x differ by digits that tell LLL nothing.
-            size = certified(decision, options, _ROUGH_DIGITS).bounds.upper.adjusted()
-            digits = min(
-                _DIGITS_PER_COEFFICIENT * (degree + 1) + 2 * degree * abs(size), MAX_DIGITS
-            )
-        require_affordable(problem, 2 * digits + 10)
-        x = (certified(decision, options, 2 * digits + 10).certificate.upper or Fraction(0)) ** 2
-        if not x:
-            return Identification((1, 0), digits, degree, 0)
-        report("reducing the lattice")
-        powers = [x**k / max(x, Fraction(1)) ** degree for k in range(degree + 1)]
-        lattice = [
-            [int(j == k) for j in range(degree + 1)] + [round(power * 10**digits)]
-            for k, power in enumerate(powers)
-        ]
-        shortest = [int(entry) for entry in flint.fmpz_mat(lattice).lll().tolist()[0]]
+    decision = decide_feasible(problem)
+    if digits is None:
+        # The powers of a very large or small x differ by digits that tell LLL nothing.
+        size = certified(decision, options, _ROUGH_DIGITS).bounds.upper.adjusted()
+        digits = min(_DIGITS_PER_COEFFICIENT * (degree + 1) + 2 * degree * abs(size), MAX_DIGITS)
+    require_affordable(problem, 2 * digits + 10)
+    x = (certified(decision, options, 2 * digits + 10).certificate.upper or Fraction(0)) ** 2
+    if not x:
+        return Identification((1, 0), digits, degree, 0)
+    report("reducing the lattice")
+    powers = [x**k / max(x, Fraction(1)) ** degree for k in range(degree + 1)]
+    lattice = [
+        [int(j == k) for j in range(degree + 1)] + [round(power * 10**digits)]
+        for k, power in enumerate(powers)
+    ]
+    shortest = [int(entry) for entry in flint.fmpz_mat(lattice).lll().tolist()[0]]
     for factor, _ in flint.fmpz_poly(shortest[:-1]).factor()[1]:
         terms = [int(c) * x**k for k, c in enumerate(factor.coeffs())]
         if abs(sum(terms)) * 10 ** (2 * digits) <= sum(map(abs, terms)):

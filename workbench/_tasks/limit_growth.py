@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from workbench._base.errors import ConvergenceError, InputError, only_our_errors
+from workbench._base.errors import ConvergenceError, InputError
 from workbench._base.matrix import with_standard_sign
-from workbench._base.numbers import exact_value, to_float
-from workbench._base.progress import showing
+from workbench._base.numbers import exact_option
 from workbench._check.growth import lower_bound_of
 from workbench._methods.growth.design import Design, Route
 from workbench._methods.growth.modes import UnreachedModeError, require_reached
@@ -30,7 +29,7 @@ from workbench._tasks.growth_loops import (
     plant_of,
     refuse_early,
 )
-from workbench._tasks.posing import posing
+from workbench._tasks.task import task
 
 # Bounds this close are not worth a dearer route.
 _CLOSE_ENOUGH = 0.01
@@ -38,9 +37,8 @@ _CLOSE_ENOUGH = 0.01
 _LARGEST_OVERSHOOT = 1e6
 
 
-@only_our_errors
-@posing
-def limit_growth(problem: Problem, overshoot: Any = None, *, progress: bool = False) -> GrowthLimit:
+@task
+def limit_growth(problem: Problem, overshoot: Any = None) -> GrowthLimit:
     """Find K and an energy Q that guarantee ‖x(t)‖ ≤ M·exp(−margin·t)·‖x(0)‖, with M least.
 
     The norm is the problem's own energy. M is the best that a quadratic energy guarantees: the
@@ -79,22 +77,15 @@ def limit_growth(problem: Problem, overshoot: Any = None, *, progress: bool = Fa
     (1.7321, True, True)
     """
     allowed = None if overshoot is None else allowed_overshoot(overshoot)
-    with showing(progress):
-        search = GrowthSearch(problem)
-        return search.least if allowed is None else search.within(allowed)
+    search = GrowthSearch(problem)
+    return search.least if allowed is None else search.within(allowed)
 
 
 def allowed_overshoot(value: Any) -> float:
-    try:
-        if isinstance(value, bool):
-            raise InputError(f"{value} is not a number")
-        real, imaginary = exact_value(value[()] if isinstance(value, np.ndarray) else value)
-        allowed = to_float(real)
-    except InputError as error:
-        raise InputError(f"overshoot: {error}") from None
+    real, imaginary = exact_option("overshoot", value)
     if imaginary or real < 1:
         raise InputError("overshoot must be a real number of at least 1, its value at t = 0")
-    return allowed
+    return float(real)
 
 
 class GrowthSearch:

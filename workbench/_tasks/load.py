@@ -10,13 +10,13 @@ from typing import Any, Literal
 from workbench._base.errors import InputError
 from workbench._base.matrix import Matrix
 from workbench._files import saved_solution
-from workbench._files.choice import Choice
+from workbench._files.choice import Choice, leaf
 from workbench._files.limits import shape_text
 from workbench._files.roles import assign_roles, spellings
 from workbench._files.source import PathLike, Source, join_words, names_a_source, open_source
 from workbench._files.time_base import discrete_time_doubts, hint_of_names
 from workbench._files.unused import unused_variables
-from workbench._model.problem import Problem
+from workbench._model.problem import OF_ROWS, OPTIONAL, Problem
 from workbench._tasks.load_second_order import is_second_order, load_second_order
 
 _NO_E = "--no-E (in Python, E=False)"
@@ -154,7 +154,7 @@ def _choose(
         notes.append("the files were matched by name, not by order")
     homes |= elsewhere
     choices = {role: _named(role, name, homes, sources) for role, name in names.items()}
-    for role in ("A", "B", "E", "energy", "C", "constraint"):
+    for role in ("A", "B", *OPTIONAL):
         if role in homes and role not in choices:
             choices[role] = _by_default(role, homes[role], choices)
         elif role == "A" and role not in choices:
@@ -198,7 +198,7 @@ def _by_default(role: str, source: Source, choices: dict[str, Choice]) -> Choice
     candidates = [
         Choice(source, name)
         for name in source.variables
-        if name.rpartition(".")[2].strip().lower() == role.lower()
+        if leaf(name).lower() == role.lower()
         and Choice(source, name) not in taken
         and not source.variables[name].is_parameter
     ]
@@ -231,9 +231,7 @@ def _must_choose(role: str, source: Source, taken: list[str]) -> InputError:
 def _read(role: str, choice: Choice) -> Matrix:
     matrix = choice.source.read(choice.name)
     shape = choice.source.variables[choice.name].shape
-    return (
-        matrix.transposed() if role in ("C", "constraint") and shape and len(shape) == 1 else matrix
-    )
+    return matrix.transposed() if role in OF_ROWS and shape and len(shape) == 1 else matrix
 
 
 def _mass_matrix(
@@ -278,7 +276,7 @@ def _taken(choices: dict[str, Choice], matrices: dict[str, Matrix]) -> list[str]
         details = [shape_text(matrices[role].shape), *source.variables[name].notes]
         return f"{role}{'' if name in ('', role) else f' = {name}'} ({', '.join(details)})"
 
-    roles = [role for role in ("A", "B", "E", "energy", "C", "constraint") if role in choices]
+    roles = [role for role in ("A", "B", *OPTIONAL) if role in choices]
     return [
         f"{join_words([describe(role) for role in group])} from {label}"
         for label, group in groupby(roles, lambda role: choices[role].source.short_label)

@@ -1,15 +1,14 @@
 """The exact solution for one input."""
 
-from workbench._base.errors import InputError, only_our_errors
-from workbench._model.problem import Problem, require_problem
+from workbench._base.errors import InputError
+from workbench._model.problem import Problem
 from workbench._results.closed_forms import SecularEquation
-from workbench._tasks.posing import posing
+from workbench._tasks.task import task
 
 _MAX_SECULAR_STATES = 30
 
 
-@only_our_errors
-@posing
+@task
 def secular_equation(problem: Problem) -> SecularEquation:
     """The secular equation of a problem with one input and up to 30 states.
 
@@ -17,6 +16,8 @@ def secular_equation(problem: Problem) -> SecularEquation:
     ----------
     problem : Problem
         With rational entries, and neither dissipative nor infeasible.
+    progress : bool
+        Show a status line on standard error.
 
     Returns
     -------
@@ -33,7 +34,6 @@ def secular_equation(problem: Problem) -> SecularEquation:
     from workbench._certificates.decision import decide_feasible
     from workbench._linalg.rational import columns
 
-    require_problem(problem)
     if problem.q != 1 or problem.n > _MAX_SECULAR_STATES:
         raise InputError(
             f"the secular equation is for one input and up to {_MAX_SECULAR_STATES} states, and "

@@ -1,16 +1,13 @@
 """From a problem to a checked solution."""
 
-from workbench._base.errors import only_our_errors
-from workbench._base.progress import showing
 from workbench._methods.choice import checked_options
 from workbench._model.problem import Problem
 from workbench._results.solution import Solution
 from workbench._tasks.dispatcher import Dispatcher
-from workbench._tasks.posing import posing
+from workbench._tasks.task import task
 
 
-@only_our_errors
-@posing
+@task
 def solve(
     problem: Problem,
     norm: str = "fro",
@@ -22,7 +19,6 @@ def solve(
     formulation: str = "compact",
     inner: str = "auto",
     outer: str = "doubled",
-    progress: bool = False,
 ) -> Solution:
     """Find the least K for which the numerical abscissa of A − BK is at most −margin.
 
@@ -81,9 +77,8 @@ def solve(
         inner=inner,
         outer=outer,
     )
-    with showing(progress):
-        if options.digits:
-            from workbench._certificates.digits import solve_to_digits
+    if options.digits:
+        from workbench._certificates.digits import solve_to_digits
 
-            return solve_to_digits(problem, options)
-        return Dispatcher(problem, options).solve(problem)
+        return solve_to_digits(problem, options)
+    return Dispatcher(problem, options).solve(problem)

@@ -11,7 +11,7 @@ import numpy as np
 from workbench._base.errors import InputError, only_our_errors
 from workbench._base.matrix import Array
 from workbench._base.numbers import whole_number
-from workbench._base.progress import report, showing
+from workbench._base.progress import report
 from workbench._methods.choice import checked_options
 from workbench._methods.job import Options
 from workbench._model.problem import Problem
@@ -20,20 +20,18 @@ from workbench._results.solution import Solution
 from workbench._results.sweep import Sweep
 from workbench._tasks.dispatcher import Dispatcher
 from workbench._tasks.feasibility import feasibility
-from workbench._tasks.posing import posing
+from workbench._tasks.task import task
 
 _POINTS = 25
 
 
-@only_our_errors
-@posing
+@task
 def sweep(
     problem: Problem,
     margins: Iterable[Any] | None = None,
     norm: str = "fro",
     *,
     points: int = _POINTS,
-    progress: bool = False,
     executor: Executor | None = None,
 ) -> Sweep:
     """The least norm at each margin. The problem's own margin plays no part.
@@ -66,24 +64,19 @@ def sweep(
         raise InputError("give margins or points, not both")
     if executor is not None and not isinstance(executor, Executor):
         raise InputError("executor must be an Executor; for Dask, pass client.get_executor()")
-    with showing(progress):
-        if margins is None:
-            margins = _default_margins(
-                feasibility(problem), whole_number("points", points, 10**5, 2)
-            )
-        if isinstance(margins, str) or not np.iterable(margins):
-            raise InputError("margins must be a list of numbers")
-        problems = [problem.with_margin(margin) for margin in margins]
-        if not problems:
-            raise InputError("margins is empty")
-        order = np.argsort([posed.margin for posed in problems])
-        ascending = [problems[index] for index in order]
-        found = (
-            _run(ascending, options) if executor is None else _spread(ascending, options, executor)
-        )
-        solutions: list[Solution | None] = [None] * len(problems)
-        for index, solution in zip(order, found, strict=False):
-            solutions[index] = replace(solution, _problem=problems[index])
+    if margins is None:
+        margins = _default_margins(feasibility(problem), whole_number("points", points, 10**5, 2))
+    if isinstance(margins, str) or not np.iterable(margins):
+        raise InputError("margins must be a list of numbers")
+    problems = [problem.with_margin(margin) for margin in margins]
+    if not problems:
+        raise InputError("margins is empty")
+    order = np.argsort([posed.margin for posed in problems])
+    ascending = [problems[index] for index in order]
+    found = _run(ascending, options) if executor is None else _spread(ascending, options, executor)
+    solutions: list[Solution | None] = [None] * len(problems)
+    for index, solution in zip(order, found, strict=False):
+        solutions[index] = replace(solution, _problem=problems[index])
     return Sweep(np.array([posed.margin for posed in problems]), solutions, options.norm)
 
 
