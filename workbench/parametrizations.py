@@ -30,6 +30,7 @@ from workbench._base.memory import require_memory
 from workbench._methods.pencil import saddle_matrix
 from workbench._model.dynamics import dense_dynamics
 from workbench._model.problem import Problem, clean_argument, require_problem
+from workbench._model.weights import with_unit_diagonal
 
 __all__ = [
     "from_h2",
@@ -356,8 +357,7 @@ class _Data:
 
 def _require_definite(X: Array, condition: str) -> None:
     # With a unit diagonal, no large entry hides the others.
-    scale = 1 / np.sqrt(np.where(X.diagonal() != 0, abs(X.diagonal()), abs(X).max() or 1))
-    unit = X * scale * scale[:, None]
+    unit = with_unit_diagonal(X)
     if abs(unit - unit.conj().T).max() > SAVED_ACCURACY * abs(unit).max():
         raise InputError(f"{condition}, but the matrix is not symmetric")
     values = np.linalg.eigvalsh(unit)

@@ -333,8 +333,8 @@ def envelope(
     """
     if not isinstance(limit, GrowthLimit):
         raise InputError(f"expected the result of limit_growth, not {type(limit).__name__}")
-    loops = {"open loop": loop_matrix(limit._problem)} if open_loop else {}
-    loops["closed loop"] = loop_matrix(limit._problem, limit.K)
+    loops = {"open loop": loop_matrix(limit.problem)} if open_loop else {}
+    loops["closed loop"] = loop_matrix(limit.problem, limit.K)
     until = None if until is None else _positive("until", until)
     points = whole_number("points", points, 10_000, least=2)
     draw_envelope(ax := style.axes(ax), limit, loops, until, points)

@@ -16,9 +16,8 @@ from workbench._model.exact_form import ExactForm
 from workbench._model.standard_form import complex_parts
 
 
-def problem_section(exact: ExactForm) -> dict[str, Any]:
-    names = checker.MATRICES[_version(exact)]
-    matrices = {name: _table(exact.given.get(name), exact.is_complex) for name in names}
+def problem_section(exact: ExactForm, names: tuple[str, ...]) -> dict[str, Any]:
+    matrices = {name: table_of(exact.given.get(name), exact.is_complex) for name in names}
     return matrices | {"margin": _text(exact.margin)}
 
 
@@ -37,18 +36,18 @@ def bounds_document(
         decision,
         norm=norm,
         digits=digits,
-        lower=_decimal_text(bounds.lower),
-        upper=_decimal_text(bounds.upper),
-        distance=None if bounds.distance is None else _decimal_text(bounds.distance),
-        K=_table(bounds.K, decision.exact.is_complex),
-        V=_table(bounds.V),
-        kernel=_table(decision.kernel),
+        lower=decimal_text(bounds.lower),
+        upper=decimal_text(bounds.upper),
+        distance=None if bounds.distance is None else decimal_text(bounds.distance),
+        K=table_of(bounds.K, decision.exact.is_complex),
+        V=table_of(bounds.V),
+        kernel=table_of(decision.kernel),
         bits=bits,
     )
 
 
 def infeasible_document(decision: Decision) -> dict[str, Any]:
-    return _sealed(decision, witness=_table(infeasibility_witness(decision)))
+    return _sealed(decision, witness=table_of(infeasibility_witness(decision)))
 
 
 def _sealed(decision: Decision, **fields: Any) -> dict[str, Any]:
@@ -57,18 +56,16 @@ def _sealed(decision: Decision, **fields: Any) -> dict[str, Any]:
     if _version(exact) > 1:
         N, kernel = next((N for N in decision.kernels if N is not None), None), exact.kernel
         projection = kernel and pseudoinverse(exact.given["constraint"]).transpose()
-        document["witness"] = _table(columns(N, [0])) if decision.status == "borderline" else None
-        document["projection"] = _table(projection, exact.is_complex)
+        document["witness"] = table_of(columns(N, [0])) if decision.status == "borderline" else None
+        document["projection"] = table_of(projection, exact.is_complex)
         document["rate"] = kernel and _text(kernel.rate)
     document |= fields
-    document |= {
-        "problem": problem_section(exact),
-        "weight": _table(exact.weight, exact.is_complex),
-    }
+    document["problem"] = problem_section(exact, checker.MATRICES[_version(exact)])
+    document["weight"] = table_of(exact.weight, exact.is_complex)
     return document | {"sha256": checker.seal(document)}
 
 
-def _table(X: RationalMatrix | None, is_complex: bool = False) -> Any:
+def table_of(X: RationalMatrix | None, is_complex: bool = False) -> Any:
     if X is None:
         return None
     entries = fixed.from_flint(X)
@@ -97,6 +94,6 @@ def _decimal_places(denominator: flint.fmpz) -> tuple[int, flint.fmpz]:
     return places, flint.fmpz(10) ** places // denominator
 
 
-def _decimal_text(value: Decimal) -> str:
+def decimal_text(value: Decimal) -> str:
     """Every digit that it holds and no padding, so that its last digit is a significant one."""
     return str(value).lower()

@@ -12,7 +12,7 @@ from workbench._base import progress
 from workbench._base.display import rounded
 from workbench._base.errors import CertificateError, ConvergenceError, InputError
 from workbench._base.matrix import Array, real_form
-from workbench._certificates.document import _decimal_text, _table, _text
+from workbench._certificates.document import decimal_text, problem_section, table_of
 from workbench._certificates.witnesses import on_kernel
 from workbench._linalg.rational import RationalMatrix, identity, matrix, sym
 from workbench._model.exact_form import exact_form, nearest_doubles
@@ -26,7 +26,7 @@ _MATRICES = ("A", "B", "E", "energy")
 
 
 def certified_growth(limit: GrowthLimit) -> GrowthCertificate:
-    problem = limit._problem
+    problem = limit.problem
     if set(problem._matrices) - set(_MATRICES):
         raise InputError(
             "a certificate of growth has no place for a constraint; state the problem in a basis "
@@ -42,17 +42,16 @@ def certified_growth(limit: GrowthLimit) -> GrowthCertificate:
     P = np.linalg.solve(mass, np.linalg.solve(mass, Q).T)
     V = on_kernel(_exact(real(limit.dual)), given["B"])
     H = sym((given["A"] + exact.margin * E).transpose() * V * (V.transpose() * E))
-    section = {name: _table(given.get(name), is_complex) for name in _MATRICES}
     for slack in _SLACKS:
         progress.report("checking the certificate in exact arithmetic")
         document = {
             "format": checker.GROWTH_FORMAT,
             "version": checker.GROWTH_VERSION,
             **_lower_bound(V, nearest_doubles(H), nearest_doubles(W), slack),
-            "upper": _decimal_text(rounded(limit.overshoot * (1 + slack), _DIGITS, ROUND_CEILING)),
-            "K": _table(_exact(real(limit.K)), is_complex),
-            "P": _table(_exact((P + P.T) * ((1 + slack) / 2)), is_complex),
-            "problem": section | {"margin": _text(exact.margin)},
+            "upper": decimal_text(rounded(limit.overshoot * (1 + slack), _DIGITS, ROUND_CEILING)),
+            "K": table_of(_exact(real(limit.K)), is_complex),
+            "P": table_of(_exact((P + P.T) * ((1 + slack) / 2)), is_complex),
+            "problem": problem_section(exact, _MATRICES),
         }
         try:
             return GrowthCertificate(document | {"sha256": checker.seal(document)})
@@ -72,10 +71,10 @@ def _lower_bound(V: RationalMatrix, H: Array, W: Array, slack: float) -> dict[st
         return {"lower": "1", "V": None, "gain": None, "loss": None}
     factors = U * np.sqrt(abs(values))
     return {
-        "lower": _decimal_text(rounded(np.sqrt(gain / loss) / (1 + slack), _DIGITS, ROUND_FLOOR)),
-        "V": _table(V),
-        "gain": _table(_exact(factors[:, values > 0])),
-        "loss": _table(_exact(factors[:, values < 0])),
+        "lower": decimal_text(rounded(np.sqrt(gain / loss) / (1 + slack), _DIGITS, ROUND_FLOOR)),
+        "V": table_of(V),
+        "gain": table_of(_exact(factors[:, values > 0])),
+        "loss": table_of(_exact(factors[:, values < 0])),
     }
 
 

@@ -48,7 +48,6 @@ FILE:NAME picks a variable, and a matrix may be typed in place of a file.
 _EXAMPLES = ["paper1", "paper2", *(name for name in gallery.__all__ if name != "paper_example")]
 
 norm_option = click.option("--norm", type=click.Choice(NORMS), default="fro", show_default=True)
-json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 
 def show(result: Any) -> None:
@@ -59,7 +58,7 @@ def show(result: Any) -> None:
 def reporting(command: Command) -> Command:
     """Add ``--json`` and the status line, and turn errors into messages and exit statuses."""
 
-    @json_option
+    @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
     @functools.wraps(command)
     def run(as_json: bool, **options: Any) -> NoReturn:
         context, failure = click.get_current_context(), None

@@ -2,7 +2,7 @@
 
 import functools
 import shlex
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,7 @@ class Outcome:
         return "\n".join([*(f"{fault}\n" for fault in self.faults), self.summary])
 
     def to_dict(self) -> dict[str, Any]:
-        faults = [fault.to_dict() for fault in self.faults]
+        faults = [asdict(fault) for fault in self.faults]
         return {"ok": not faults, "faults": faults, "files": list(map(str, self.files))}
 
 

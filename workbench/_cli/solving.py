@@ -16,6 +16,7 @@ from workbench._cli.common import (
 from workbench._files.writing import require_writable
 from workbench._methods.choice import checked_options
 from workbench._methods.gl.outer import INNER_STEPS, OUTER_STEPS
+from workbench._methods.job import Options
 from workbench._methods.lmi import FORMULATIONS
 from workbench._methods.table import METHOD_NAMES
 
@@ -50,7 +51,7 @@ def check(problem: wb.Problem, exact: bool) -> int:
 @click.option("-o", "--output", metavar="FILE", help="Write K, in the format of the extension.")
 def solve(problem: wb.Problem, output: str | None, **options: Any) -> None:
     """Find the least feedback K."""
-    digits = checked_options(problem, **options).digits
+    digits = checked_options(problem, Options(**options)).digits
     if output is not None:
         require_writable(output, digits)
     show(solution := wb.solve(problem, **options))

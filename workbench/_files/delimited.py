@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+from contextlib import suppress
 
 from workbench._base.errors import InputError
 from workbench._files import limits
@@ -94,16 +95,14 @@ def _split(content: str, separator: str) -> list[str]:
         if '"' not in content:
             return content.split(maxsplit=limits.MAX_CELLS)
         content = " ".join(content.split(maxsplit=limits.MAX_CELLS))
-    if '"' not in content:
-        return [cell.strip() for cell in content.split(separator)]
-    try:
-        reader = csv.reader(
-            [content.rstrip(" ")], delimiter=separator, skipinitialspace=True, strict=True
-        )
-        return [cell.strip() for cell in next(reader)]
-    except (csv.Error, ValueError):
+    if '"' in content:
         # Stray quotation marks are harmless in a title, and keep a cell from being a number.
-        return [cell.strip() for cell in content.split(separator)]
+        with suppress(csv.Error, ValueError):
+            reader = csv.reader(
+                [content.rstrip(" ")], delimiter=separator, skipinitialspace=True, strict=True
+            )
+            return [cell.strip() for cell in next(reader)]
+    return [cell.strip() for cell in content.split(separator)]
 
 
 def _refuse_split_decimals(rows: list[Row]) -> None:

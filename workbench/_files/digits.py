@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from decimal import Decimal
+from decimal import ROUND_FLOOR, Decimal
 from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
+from workbench._base.display import rounded
 from workbench._base.errors import InputError
 from workbench._base.matrix import Array, Matrix, dense
 from workbench._base.numbers import Exact
@@ -30,10 +30,10 @@ def decimal_parts(matrix: Matrix, digits: int) -> list[list[tuple[str, str]]]:
     """Real and imaginary parts, rounded at the last of ``digits`` digits of the largest."""
     entries = {(i, j): value for i, j, value in matrix.entries()}
     largest = max((abs(part) for value in entries.values() for part in value), default=Fraction(0))
-    last = _leading_power(largest) + 1 - digits if largest else 0
+    last = rounded(largest, 1, ROUND_FLOOR).adjusted() + 1 - digits if largest else 0
     scale = Fraction(10) ** -last
 
-    def rounded(part: Fraction) -> str:
+    def spelled(part: Fraction) -> str:
         # Decimal, unlike str, prints an integer of any length.
         sign, figures, _ = Decimal(round(part * scale)).as_tuple()
         return f"{Decimal((sign, figures, last)):g}" if any(figures) else "0"
@@ -41,7 +41,7 @@ def decimal_parts(matrix: Matrix, digits: int) -> list[list[tuple[str, str]]]:
     rows, columns = matrix.shape
     parts = [[("0", "0")] * columns for _ in range(rows)]
     for (i, j), (real, imaginary) in entries.items():
-        parts[i][j] = rounded(real), rounded(imaginary)
+        parts[i][j] = spelled(real), spelled(imaginary)
     return parts
 
 
@@ -59,13 +59,6 @@ def with_digits(variables: Variables) -> Variables:
             joined[name] = replace(variable, read=read)
             joined.pop(name + SUFFIX)
     return joined
-
-
-def _leading_power(value: Fraction) -> int:
-    power = math.floor(math.log10(value.numerator) - math.log10(value.denominator)) + 1
-    while Fraction(10) ** power > value:
-        power -= 1
-    return power
 
 
 def _read_both(name: str, read: Callable[[], Matrix], read_text: Callable[[], str]) -> Matrix:

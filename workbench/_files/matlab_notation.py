@@ -38,33 +38,8 @@ def parse_matrix(text: str) -> Matrix:
         With the row and column of the fault.
     """
     text = plain(text)
-    code = without_comments(text)
-    return parse_literal(text, code, 0, len(code.rstrip().removesuffix(";")))
-
-
-def starts_with_matrix(text: str) -> bool:
-    return bool(_START.match(text))
-
-
-def without_comments(text: str) -> str:
-    """Blank out comments and continuations and mask strings, so that offsets stay the same."""
-    pieces, end, depth = [], 0, 0
-    for match in _NOT_CODE.finditer(text):
-        before = text[end : match.start()]
-        pieces.append(" " * len(before) if depth else before)
-        pieces.append(('"' if match["string"] and not depth else " ") * len(match[0]))
-        if match["block"]:
-            depth = depth + 1 if "{" in match[0] else max(depth - 1, 0)
-        end = match.end()
-    if depth:
-        raise InputError("a block comment, %{, is never closed")
-    return "".join([*pieces, text[end:]])
-
-
-def parse_literal(text: str, code: str, start: int, end: int) -> Matrix:
-    """Read ``code[start:end]``. ``text`` is the code with its comments, for line numbers."""
-    literal = code[start:end].lstrip()
-    start, literal = end - len(literal), literal.rstrip()
+    code = without_comments(text).rstrip().removesuffix(";")
+    start, literal = len(code) - len(code.lstrip()), code.strip()
     transpose = None
     if match := _BRACKETED.fullmatch(literal):
         start, (literal, transpose) = start + 1, match.groups()
@@ -101,6 +76,25 @@ def parse_literal(text: str, code: str, start: int, end: int) -> Matrix:
         }
         matrix = Matrix(matrix.floats.conj(), exact)
     return matrix.transposed() if transpose else matrix
+
+
+def starts_with_matrix(text: str) -> bool:
+    return bool(_START.match(text))
+
+
+def without_comments(text: str) -> str:
+    """Blank out comments and continuations and mask strings, so that offsets stay the same."""
+    pieces, end, depth = [], 0, 0
+    for match in _NOT_CODE.finditer(text):
+        before = text[end : match.start()]
+        pieces.append(" " * len(before) if depth else before)
+        pieces.append(('"' if match["string"] and not depth else " ") * len(match[0]))
+        if match["block"]:
+            depth = depth + 1 if "{" in match[0] else max(depth - 1, 0)
+        end = match.end()
+    if depth:
+        raise InputError("a block comment, %{, is never closed")
+    return "".join([*pieces, text[end:]])
 
 
 def _rows(literal: str) -> Iterator[tuple[int, str]]:

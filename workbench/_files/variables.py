@@ -41,13 +41,16 @@ class Variable:
 Variables = dict[str, Variable]
 
 
-def not_a_matrix(what: str, advice: str = "", *, text: Callable[[], str] | None = None) -> Variable:
+def refusing(what: str, message: str, text: Callable[[], str] | None = None) -> Variable:
     def refuse() -> NoReturn:
-        raise InputError(
-            f"it is {what}, not a matrix of numbers" + (f"; {advice}" if advice else "")
-        )
+        raise InputError(message)
 
     return Variable(refuse, other=what, text=text)
+
+
+def not_a_matrix(what: str, advice: str = "", *, text: Callable[[], str] | None = None) -> Variable:
+    message = f"it is {what}, not a matrix of numbers"
+    return refusing(what, f"{message}; {advice}" if advice else message, text)
 
 
 def add(variables: Variables, name: str, variable: Variable) -> None:

@@ -15,19 +15,26 @@ from workbench._base.errors import InputError
 from workbench._base.matrix import Array
 from workbench._files import digits, json_files, workbook
 
+Parts = list[list[tuple[str, str]]]
+"""The real and the imaginary part of each entry, spelled."""
+
 
 @dataclass(frozen=True)
 class Output:
-    """``parts`` spells each entry's real and imaginary part; ``floats`` are the nearest doubles."""
+    """``floats`` are the nearest doubles, and ``beyond_doubles`` the parts with more digits."""
 
     name: str
     floats: Array
-    parts: Callable[[], list[list[tuple[str, str]]]]
-    beyond_doubles: bool
+    beyond_doubles: Parts | None = None
 
     @property
     def is_complex(self) -> bool:
         return self.floats.dtype.kind == "c"
+
+    def parts(self) -> Parts:
+        """By default, the shortest decimals that read back as the same doubles."""
+        rows = self.floats.tolist()
+        return self.beyond_doubles or [[(repr(x.real), repr(x.imag)) for x in row] for row in rows]
 
     def cells(self) -> list[list[str]]:
         return [[self._cell(*entry) for entry in row] for row in self.parts()]
@@ -130,18 +137,13 @@ def _xlsx(output: Output) -> bytes:
             sheet.append(cells)
 
     # Numbers go in already spelled, since openpyxl would round them to 16 digits.
-    doubles = Output(output.name, output.floats, partial(shortest_parts, output.floats), False)
+    doubles = Output(output.name, output.floats)
     add_sheet(output.name, doubles.cells(), "s" if output.is_complex else "n")
     if output.beyond_doubles:
         heading = [f"{digits.HEADING}{digits.VERSION}"]
         add_sheet(output.name + digits.SUFFIX, [heading, *output.cells()], "s")
     book.save(buffer := io.BytesIO())
     return buffer.getvalue()
-
-
-def shortest_parts(floats: Array) -> list[list[tuple[str, str]]]:
-    """The shortest decimals that read back as the same doubles."""
-    return [[(repr(entry.real), repr(entry.imag)) for entry in row] for row in floats.tolist()]
 
 
 WRITERS: dict[str, Callable[[Output], bytes]] = {

@@ -7,7 +7,6 @@ import numbers
 import os
 import re
 import warnings
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,7 @@ from workbench._files.digits import decimal_parts
 from workbench._files.formats import COMPRESSORS
 from workbench._files.source import PathLike
 from workbench._files.variables import located
-from workbench._files.writers import WRITERS, Output, shortest_parts
+from workbench._files.writers import WRITERS, Output
 
 _NAMELESS = (".npy", ".mtx", ".csv", ".tsv", ".txt", ".dat")
 
@@ -103,8 +102,7 @@ def _output(matrix: Matrix, name: str, digits: int | None, extension: str) -> Ou
     if digits is None:
         if matrix.exact:
             raise InputError(f"{name} is more precise than doubles; say how many digits to write")
-        floats = dense(matrix.floats)
-        return Output(name, floats, partial(shortest_parts, floats), beyond_doubles=False)
+        return Output(name, dense(matrix.floats))
     if matrix.irrational:
         raise InputError(f"{name} has symbolic entries; evaluate them to {digits} digits first")
     parts = decimal_parts(matrix, int(digits))
@@ -113,4 +111,4 @@ def _output(matrix: Matrix, name: str, digits: int | None, extension: str) -> Ou
         raise InputError(f"to {digits} digits, {name} rounds beyond the range of doubles")
     if all(imaginary == "0" for row in parts for _, imaginary in row):
         floats = floats.real.copy()
-    return Output(name, floats, lambda: parts, beyond_doubles=True)
+    return Output(name, floats, parts)

@@ -12,8 +12,7 @@ from workbench._methods.table import METHODS, Method
 from workbench._model.problem import Problem
 
 
-def checked_options(problem: Problem, **given: Any) -> Options:
-    raw = Options(**given)
+def checked_options(problem: Problem, raw: Options) -> Options:
     options = Options(
         norm=_choice(
             "norm", "2" if isinstance(raw.norm, int) and raw.norm == 2 else raw.norm, NORMS
@@ -28,7 +27,14 @@ def checked_options(problem: Problem, **given: Any) -> Options:
     )
     if not isinstance(options.solver, str | None):
         raise InputError(f"solver must be the name of a CVXPY solver, not {options.solver!r}")
-    if reason := _conflict(problem, options):
+    method = chosen_method(problem, options)
+    for name in _foreign(method, options):
+        raise InputError(f"{name} belongs to the method {owners(name)}, not to {options.method!r}")
+    if options.digits and options.inner == "euler":
+        raise InputError(
+            'explicit steps cannot reach many digits; with digits use inner="implicit"'
+        )
+    if reason := obstacle(method, problem, options):
         raise InputError(reason)
     return options
 
@@ -78,12 +84,3 @@ def _foreign(method: Method, options: Options) -> list[str]:
     """The options given that belong to other methods."""
     given = (name for name, value in vars(options).items() if value != getattr(Options(), name))
     return [name for name in given if owners(name) and name not in method.options]
-
-
-def _conflict(problem: Problem, options: Options) -> str | None:
-    method = chosen_method(problem, options)
-    for name in _foreign(method, options):
-        return f"{name} belongs to the method {owners(name)}, not to {options.method!r}"
-    if options.digits and options.inner == "euler":
-        return 'explicit steps cannot reach many digits; with digits use inner="implicit"'
-    return obstacle(method, problem, options)

@@ -141,10 +141,8 @@ def _exact_kernel(problem: Problem, J: RationalMatrix) -> Kernel:
             "rows of the constraint are dependent to within rounding, but not exactly, so exact "
             "work would solve another problem; remove the dependent rows"
         )
-    lightest = 1 if rounded.M is None else np.linalg.eigvalsh(rounded.M)[0]
-    lightest = max(
-        lightest, 0 if rounded.M is None else rounded.M.diagonal().real.min() * DOUBLES.eps
-    )
+    M = np.eye(1) if rounded.M is None else rounded.M
+    lightest = max(np.linalg.eigvalsh(M)[0], M.diagonal().real.min() * DOUBLES.eps)
     fastest = abs(problem.margin) + len(rounded.A) * abs(rounded.A).max() / lightest
     return Kernel(identity(n) - rest, rest, power_of_two(math.frexp(fastest)[1] + 2))
 

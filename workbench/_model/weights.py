@@ -12,11 +12,11 @@ _ASYMMETRY_ROOM = 1000
 
 
 def is_symmetric(W: AnyArray) -> bool:
-    unit = _with_unit_diagonal(W)
+    unit = with_unit_diagonal(W)
     return bool(abs(unit - unit.conj().T).max() <= SAVED_ACCURACY)
 
 
-def _with_unit_diagonal(W: AnyArray) -> AnyArray:
+def with_unit_diagonal(W: AnyArray) -> AnyArray:
     """So that no verdict depends on the units of the states."""
     diagonal, floor = abs(W.diagonal()), abs(W).max() or 1
     scaling = scipy.sparse.diags_array(1 / np.sqrt(np.where(diagonal > 0, diagonal, floor)))
@@ -24,7 +24,7 @@ def _with_unit_diagonal(W: AnyArray) -> AnyArray:
 
 
 def require_weight(W: AnyArray, name: str) -> None:
-    why, unit = "so it defines no energy", _with_unit_diagonal(W)
+    why, unit = "so it defines no energy", with_unit_diagonal(W)
     asymmetry, unit = abs(unit - unit.conj().T), (unit + unit.conj().T) / 2
     rounding = 16 * np.finfo(float).eps * abs(unit).sum(axis=0).max(initial=1.0)
     definite = is_positive_definite(unit, shift=-rounding)

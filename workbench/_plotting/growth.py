@@ -1,5 +1,8 @@
 """The norm of exp(tM) over time."""
 
+from collections.abc import Iterator
+from itertools import accumulate, repeat
+
 import numpy as np
 import scipy
 
@@ -22,24 +25,22 @@ def abscissa_of(M: Array) -> float:
 
 def norms_until(M: Array, until: float, points: int) -> Array:
     """‖exp(tM)‖₂ at equally spaced times from 0 to ``until``; NaN once it overflows."""
-    norms, power = np.full(points, np.nan), np.eye(len(M))
     with np.errstate(over="ignore", invalid="ignore"):
         step = scipy.linalg.expm(M * (until / (points - 1)))
-        for index in range(points):
-            progress.report(f"transient growth: time {index} of {points - 1}")
-            if not abs(power).max() < _OVERFLOW:
-                break
-            norms[index], power = np.linalg.norm(power, 2), step @ power
-    return norms
+    return _norms(accumulate(repeat(step, points - 1), np.matmul, initial=np.eye(len(M))), points)
 
 
 def norms_at(M: Array, times: Array) -> Array:
     """The same at any times, for an exponential each."""
-    norms = np.full(len(times), np.nan)
+    return _norms((exponential(M, time) for time in times), len(times))
+
+
+def _norms(powers: Iterator[Array], count: int) -> Array:
+    norms = np.full(count, np.nan)
     with np.errstate(over="ignore", invalid="ignore"):
-        for index, time in enumerate(times):
-            progress.report(f"transient growth: time {index} of {len(times) - 1}")
-            if not abs(power := exponential(M, time)).max() < _OVERFLOW:
+        for index, power in enumerate(powers):
+            progress.report(f"transient growth: time {index} of {count - 1}")
+            if not abs(power).max() < _OVERFLOW:
                 break
             norms[index] = np.linalg.norm(power, 2)
     return norms

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -49,11 +50,10 @@ def growth_curves(
 ) -> list[Curve]:
     found = [_assessed(plant, loop) if peaks else None for loop in loops]
     framing = [not (named and growth.is_unstable(loop.matrix)) for loop in loops]
+    framing = framing if any(framing) else [True] * len(loops)
     if until is None:
-        leading = [
-            x for x, frames in zip(loops, framing, strict=True) if frames or not any(framing)
-        ]
-        until = max(growth.horizon(x.matrix) for x in (leading if named else loops[:1]))
+        leading = compress(loops, framing) if named else loops[:1]
+        until = max(growth.horizon(x.matrix) for x in leading)
         until = max([until, *(2 * x.peak_time for x in found if x and x.peak_time < math.inf)])
     times = np.linspace(0, until, points)
     if log_time:
@@ -61,7 +61,7 @@ def growth_curves(
         times = np.geomspace(min(_UNSEEN / rate, until / 10**_DECADES), until, points)
     curves = []
     for loop, assessment, frames in zip(loops, found, framing, strict=True):
-        M, frames = loop.matrix, frames or not any(framing)
+        M = loop.matrix
         norms = growth.norms_at(M, times) if log_time else growth.norms_until(M, until, points)
         if not named and np.isnan(norms).any():
             raise InputError(f"the growth overflows before t = {until:.6g}; stop earlier")

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy
 
-from workbench._base import progress
 from workbench._base.matrix import Array
 from workbench._plotting import style
+from workbench._plotting.growth import norms_at
 from workbench._results.growth import GrowthLimit
 from workbench._tasks.limit_growth import GrowthSearch
 
@@ -64,7 +64,7 @@ def draw_envelope(
     envelope = limit.overshoot * np.exp(np.minimum(-limit.margin * times, 600))
     for name, loop in loops.items():
         colour = style.RED if name == "open loop" else style.BLUE
-        ax.plot(times, _norms(loop, times), color=colour, linewidth=1.5, label=name, gid=name)
+        ax.plot(times, norms_at(loop, times), color=colour, linewidth=1.5, label=name, gid=name)
     label = rf"$Me^{{-\delta t}}$, $M = {style.typeset(limit.overshoot, 4)}$"
     ax.plot(times, envelope, "--", color=style.GREY, linewidth=1.1, label=label, gid="envelope")
     ax.set(xscale="log" if stiff else "linear", xlim=times[[0, -1]], ylim=(0, 1.3 * envelope.max()))
@@ -81,15 +81,3 @@ def _horizon(loop: Array, time: float, margin: float) -> float:
             break
         time, power = 2 * time, power @ power
     return time
-
-
-def _norms(loop: Array, times: Array) -> Array:
-    """‖exp(t·loop)‖₂, and NaN from where an unstable loop overflows."""
-    norms = np.full(len(times), np.nan)
-    with np.errstate(all="ignore"):
-        for index, time in enumerate(times):
-            progress.report(f"transient growth: time {index + 1} of {len(times)}")
-            if not abs(power := scipy.linalg.expm(loop * time)).max() < 1e100:
-                break
-            norms[index] = np.linalg.norm(power, 2)
-    return norms

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -44,16 +45,13 @@ class Certificate(Displayed):
     """
 
     def __init__(self, document: Any) -> None:
-        try:
-            checker.check(document)
-        except checker.Rejected as reason:
-            raise CertificateError(str(reason)) from None
+        through_checker(checker.check, document)
         self._document = document
         self.status: str = document["status"]
         self.norm_type: str | None = document.get("norm")
         self.digits: int | None = document.get("digits")
         self.lower, self.upper, self.distance = (
-            None if document.get(name) is None else _fraction(document[name])
+            None if document.get(name) is None else fraction_in(document[name])
             for name in ("lower", "upper", "distance")
         )
 
@@ -87,12 +85,12 @@ class Certificate(Displayed):
         matrices = {
             name: _matrix(table) for name, table in section.items() if table and name != "margin"
         }
-        return Problem(**matrices, margin=_fraction(section["margin"]), source="a certificate")
+        return Problem(**matrices, margin=fraction_in(section["margin"]), source="a certificate")
 
     def is_about(self, problem: Problem) -> bool:
         """Whether every entry, and the margin, is exactly that of ``problem``."""
         require_problem(problem)
-        return problem._margin == _fraction(self._document["problem"]["margin"]) and (
+        return problem._margin == fraction_in(self._document["problem"]["margin"]) and (
             self._has_matrices_of(problem)
         )
 
@@ -115,7 +113,7 @@ class Certificate(Displayed):
     def _parts(self) -> list[Table | str]:
         document, section = self._document, self._document["problem"]
         traits = ["n = {}, q = {}".format(*self._shape())]
-        traits += [f"margin {number(_fraction(section['margin']), 17)}"]
+        traits += [f"margin {number(fraction_in(section['margin']), 17)}"]
         traits += [f"with {name}" for name in OPTIONAL if section.get(name)]
         traits += ["complex"] * isinstance(section["A"], dict)
         name = self._known_as()
@@ -160,7 +158,7 @@ class Certificate(Displayed):
         if table is None:
             return None
         if not isinstance(table, dict):
-            return np.array([[_fraction(text) for text in row] for row in table], dtype=object)
+            return np.array([[fraction_in(text) for text in row] for row in table], dtype=object)
         import sympy
 
         def as_sympy(text: str) -> Any:
@@ -170,14 +168,21 @@ class Certificate(Displayed):
         return real + imaginary * sympy.I
 
 
-def _fraction(text: str) -> Fraction:
+def through_checker(function: Callable[[Any], Any], argument: Any) -> Any:
+    try:
+        return function(argument)
+    except checker.Rejected as reason:
+        raise CertificateError(str(reason)) from None
+
+
+def fraction_in(text: str) -> Fraction:
     return printable(Fraction(*checker.read_number(text, "an entry")))
 
 
 def _entries(table: Any) -> dict[tuple[int, int], tuple[Fraction, Fraction]]:
     real, imaginary = (table["real"], table["imag"]) if isinstance(table, dict) else (table, None)
     return {
-        (i, j): (_fraction(text), _fraction(imaginary[i][j] if imaginary else "0"))
+        (i, j): (fraction_in(text), fraction_in(imaginary[i][j] if imaginary else "0"))
         for i, row in enumerate(real)
         for j, text in enumerate(row)
     }

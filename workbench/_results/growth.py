@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR
+from operator import attrgetter
 from typing import Any
 
 from workbench._base.display import Displayed, entry, matrix_table, number, plain, vector, within
 from workbench._base.markup import Table
 from workbench._base.matrix import Array
-from workbench._model.problem import Problem
 from workbench._results.energy import LowRankEnergy
 from workbench._results.feasibility import Feasibility
 from workbench._results.solution import Solution
@@ -56,13 +56,18 @@ class GrowthLimit(Displayed):
 
     overshoot: float
     lower_bound: float
-    energy: Any
+    energy: Array | LowRankEnergy
     dual: Array
     method: str
     requested: float | None = None
     local_minimum: bool | None = None
     _loop: Solution
-    _problem: Problem
+
+    problem = property(attrgetter("_loop.problem"))
+    closed_loop = property(attrgetter("_loop.closed_loop"))
+    poles = property(attrgetter("_loop.poles"))
+    spectral_abscissa = property(attrgetter("_loop.spectral_abscissa"))
+    stable = property(attrgetter("_loop.stable"))
 
     @property
     def K(self) -> Array:
@@ -74,7 +79,7 @@ class GrowthLimit(Displayed):
 
     @property
     def margin(self) -> float:
-        return self._problem.margin
+        return self._loop.problem.margin
 
     @property
     def gap(self) -> float:
@@ -83,26 +88,6 @@ class GrowthLimit(Displayed):
     @property
     def optimal(self) -> bool:
         return self.gap <= OPTIMAL_GAP
-
-    @property
-    def spectral_abscissa(self) -> float | None:
-        return self._loop.spectral_abscissa
-
-    @property
-    def stable(self) -> bool | None:
-        return self._loop.stable
-
-    @property
-    def poles(self) -> Array | None:
-        return self._loop.poles
-
-    @property
-    def closed_loop(self) -> Any:
-        return self._loop.closed_loop
-
-    @property
-    def problem(self) -> Problem:
-        return self._problem
 
     def to_dict(self) -> dict[str, Any]:
         """The attributes as JSON holds them, without ``dual``. A large energy is left out."""
@@ -126,19 +111,12 @@ class GrowthLimit(Displayed):
             rows.append(["relative gap", number(self.gap, 2, ROUND_CEILING)])
         rows += [
             ["‖K‖_F", number(self.norm, _SHOWN_DIGITS)],
-            ["closed loop", self._stability_text()],
+            ["closed loop", self._loop._stability_text(with_pole=True)],
             ["verdict", f"{self._verdict()}; checked in floating point"],
         ]
         headline = f"‖x(t)‖ ≤ {envelope}·‖x(0)‖ for all t ≥ 0."
         notes = [CAVEAT] * (self.overshoot > 1)
         return [headline, Table([], rows), matrix_table(self.K, "K", _SHOWN_DIGITS), *notes]
-
-    def _stability_text(self) -> str:
-        # The least K can leave a pole barely stable, which the word alone would hide.
-        poles = self._loop._poles if self._loop._has_quick_poles() else None
-        if poles is None or not poles.stable:
-            return self._loop._stability_text()
-        return f"stable; rightmost pole {poles.rightmost_text()}"
 
     def _verdict(self) -> str:
         if self.requested is None:

@@ -5,10 +5,9 @@ from typing import Any
 
 from workbench import checker
 from workbench._base.display import number
-from workbench._base.errors import CertificateError
 from workbench._base.markup import Table
 from workbench._base.matrix import Array
-from workbench._results.certificate import Certificate, _fraction
+from workbench._results.certificate import Certificate, fraction_in, through_checker
 from workbench._results.growth import CAVEAT
 
 
@@ -23,13 +22,10 @@ class GrowthCertificate(Certificate):
     upper: Fraction
 
     def __init__(self, document: Any) -> None:
-        try:
-            checker.check_growth(document)
-        except checker.Rejected as reason:
-            raise CertificateError(str(reason)) from None
+        through_checker(checker.check_growth, document)
         self._document, self.status = document, "bounded"
         self.norm_type = self.digits = self.distance = None
-        self.lower, self.upper = _fraction(document["lower"]), _fraction(document["upper"])
+        self.lower, self.upper = fraction_in(document["lower"]), fraction_in(document["upper"])
 
     @property
     def P(self) -> Array | None:
@@ -41,7 +37,7 @@ class GrowthCertificate(Certificate):
 
     def _parts(self) -> list[Table | str]:
         document = self._document
-        margin = number(_fraction(document["problem"]["margin"]), 17)
+        margin = number(fraction_in(document["problem"]["margin"]), 17)
         rows = [
             ["problem", "n = {}, q = {}, margin {}".format(*self._shape(), margin)],
             ["fingerprint", self.fingerprint],

@@ -5,7 +5,6 @@ Doubles are JSON numbers. Exact numbers are ratios in hexadecimal, which has no 
 
 import json
 import os
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -16,8 +15,15 @@ from workbench._base.atomic import replacing
 from workbench._base.errors import InputError
 from workbench._base.matrix import Array, Matrix, is_sparse
 from workbench._base.memory import require_memory
-from workbench._base.numbers import exact_value
-from workbench._files.saved_solution import FORMAT, VERSION, fraction_of, require_intact
+from workbench._files.saved_solution import (
+    FORMAT,
+    VERSION,
+    fraction_of,
+    packed,
+    ratio_of,
+    require_intact,
+    unpacked,
+)
 from workbench._model.problem import Problem
 
 # Python's objects for JSON take about this many doubles for each byte of it.
@@ -27,12 +33,12 @@ _DOUBLES_PER_BYTE = 2
 def write_solution(path: str | os.PathLike[str], problem: Problem, fields: dict[str, Any]) -> None:
     posed = {
         "matrices": {name: _packed_matrix(X) for name, X in problem._matrices.items()},
-        "margin": _ratio(problem._margin),
+        "margin": ratio_of(problem._margin),
         "source": problem.source and str(problem.source),
         "reformulation": problem._reformulation,
         "algebraic": problem._algebraic.tolist(),
     }
-    document = {"format": FORMAT, "version": VERSION, "problem": posed, "solution": _packed(fields)}
+    document = {"format": FORMAT, "version": VERSION, "problem": posed, "solution": packed(fields)}
     with replacing(path) as scratch:
         scratch.write_text(json.dumps(document | {"sha256": checker.digest(document)}), "ascii")
 
@@ -57,50 +63,7 @@ def read_solution(path: str | os.PathLike[str]) -> tuple[Problem, dict[str, Any]
     problem = Problem(**matrices, margin=fraction_of(posed["margin"]), source=posed["source"])
     problem._reformulation = posed["reformulation"]
     problem._algebraic = np.array(posed["algebraic"], dtype=int)
-    return problem, _unpacked(document["solution"])
-
-
-def _ratio(value: Fraction) -> str:
-    return f"{value.numerator:x}/{value.denominator:x}"
-
-
-def _packed(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _packed(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_packed(item) for item in value]
-    if isinstance(value, np.ndarray):
-        parts = [value.real, value.imag] if value.dtype.kind == "c" else [value]
-        if value.dtype == object:
-            return {"objects": _packed(value.tolist())}
-        return {"doubles": [part.tolist() for part in parts]}
-    if hasattr(value, "_mpf_") or hasattr(value, "_mpc_"):
-        return {
-            "mpmath": [_ratio(part) for part in exact_value(value)[: 1 + hasattr(value, "_mpc_")]]
-        }
-    return value.item() if isinstance(value, np.generic) else value
-
-
-def _unpacked(value: Any) -> Any:
-    match value:
-        case {"doubles": [real, *imaginary]}:
-            return np.array(real) + 1j * np.array(imaginary[0]) if imaginary else np.array(real)
-        case {"objects": rows}:
-            return np.array(_unpacked(rows), dtype=object)
-        case {"mpmath": texts}:
-            import mpmath
-
-            exact = map(fraction_of, texts)
-            parts = [
-                mpmath.libmp.from_man_exp(x.numerator, 1 - x.denominator.bit_length())
-                for x in exact
-            ]
-            return mpmath.mp.make_mpc(tuple(parts)) if parts[1:] else mpmath.mp.make_mpf(parts[0])
-        case dict():
-            return {key: _unpacked(item) for key, item in value.items()}
-        case list():
-            return [_unpacked(item) for item in value]
-    return value
+    return problem, unpacked(document["solution"])
 
 
 def _packed_matrix(X: Matrix) -> dict[str, Any]:
@@ -108,14 +71,14 @@ def _packed_matrix(X: Matrix) -> dict[str, Any]:
     return {
         "shape": list(X.shape),
         "places": None if stored is None else [stored.row.tolist(), stored.col.tolist()],
-        "values": _packed(X.floats if stored is None else stored.data),
-        "exact": [[i, j, *map(_ratio, value)] for (i, j), value in X.exact.items()],
+        "values": packed(X.floats if stored is None else stored.data),
+        "exact": [[i, j, *map(ratio_of, value)] for (i, j), value in X.exact.items()],
         "irrational": X.irrational,
     }
 
 
 def _matrix(data: dict[str, Any]) -> Matrix:
-    values: Array = _unpacked(data["values"])
+    values: Array = unpacked(data["values"])
     if data["places"] is not None:
         places = tuple(np.array(indices, dtype=int) for indices in data["places"])
         values = scipy.sparse.csr_array((values, places), shape=tuple(data["shape"]))

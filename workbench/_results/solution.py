@@ -255,10 +255,12 @@ class Solution(Displayed):
     def _has_quick_poles(self) -> bool:
         return self._problem is not None and self._problem.n <= _SHOWN_POLES
 
-    def _stability_text(self) -> str:
-        if self._decays():
+    def _stability_text(self, with_pole: bool = False) -> str:
+        """The word alone would hide a pole that is barely stable, which ``with_pole`` shows."""
+        wanted = with_pole or not self._decays()
+        poles = self._poles if wanted and self._has_quick_poles() else None
+        if self._decays() and not (poles and poles.stable):
             return "stable"
-        poles = self._poles if self._has_quick_poles() else None
         if poles is None or self._problem is None:
             bound = "no mode grows" if self.abscissa <= self._resolution else "may be unstable"
             return f"{bound}; poles not computed"

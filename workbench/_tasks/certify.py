@@ -7,9 +7,9 @@ from workbench._base.errors import CertificateError, InputError, only_our_errors
 from workbench._base.numbers import whole_number
 from workbench._base.progress import report, showing
 from workbench._methods.choice import checked_options
-from workbench._methods.job import MAX_DIGITS
+from workbench._methods.job import MAX_DIGITS, Options
 from workbench._model.problem import Problem, require_problem
-from workbench._results.certificate import Certificate
+from workbench._results.certificate import Certificate, through_checker
 from workbench._results.growth import GrowthLimit
 from workbench._results.growth_certificate import GrowthCertificate
 from workbench._tasks.task import task
@@ -62,10 +62,10 @@ def certify(problem: Problem | GrowthLimit, digits: int = 50, *, norm: str = "fr
             if (digits, norm) != (50, "fro"):
                 raise InputError("digits and norm do not apply to bounds on the overshoot")
             return certified_growth(problem)
-        problem = problem._problem
+        problem = problem.problem
     digits = whole_number("digits", digits, MAX_DIGITS)
     require_affordable(problem, digits)
-    options = checked_options(problem, norm=norm, digits=digits)
+    options = checked_options(problem, Options(norm, digits=digits))
     decision = decide(problem)
     if decision.status == "infeasible":
         return Certificate(infeasible_document(decision))
@@ -113,15 +113,13 @@ def verify(
     with showing(progress):
         report("checking the certificate in exact arithmetic")
         try:
-            document = checker.read(os.path.expanduser(path))
+            document = through_checker(checker.read, os.path.expanduser(path))
             of_growth = (
                 isinstance(document, dict) and document.get("format") == checker.GROWTH_FORMAT
             )
             certificate = (GrowthCertificate if of_growth else Certificate)(document)
         except (OSError, UnicodeEncodeError) as error:
             raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
-        except checker.Rejected as reason:
-            raise CertificateError(str(reason)) from None
     if problem is not None and not certificate.is_about(problem):
         raise CertificateError("the certificate is valid, but about a different problem")
     return certificate

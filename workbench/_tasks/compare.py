@@ -57,30 +57,24 @@ def compare(
     >>> wb.compare(wb.gallery.paper_example(1), methods=["dual", "gl+"]).agree
     True
     """
-    options = checked_options(problem, norm=norm, digits=digits)
+    options = checked_options(problem, Options(norm, digits=digits))
     names = _applicable(problem, options) if methods is None else methods
     if not np.iterable(names):
         raise InputError(f"methods must be a list of names, not {names!r}")
     names = [names] if isinstance(names, str) else list(names)
     if not names:
         raise InputError("methods is empty")
-    chosen = [
-        chosen_method(
-            problem,
-            replace(checked_options(problem, norm=norm, digits=digits, method=name), solver=solver),
-        )
-        for name in names
-    ]
-    calls = [{"norm": norm, "digits": digits, "method": name} for name in names]
-    for option, value in (("m", m), ("solver", solver)):
-        takers = [call for call, row in zip(calls, chosen, strict=True) if option in row.options]
+    calls = [checked_options(problem, replace(options, method=name)) for name in names]
+    chosen = [chosen_method(problem, replace(call, solver=solver)) for call in calls]
+    extras: dict[str, Any] = {"m": m, "solver": solver}
+    for option, value in extras.items():
+        takers = [index for index, row in enumerate(chosen) if option in row.options]
         if value is not None and not takers:
             raise InputError(
                 f"{option} belongs to the method {owners(option)}, which is not compared"
             )
-        for call in takers:
-            call[option] = value
-            checked_options(problem, **call)
+        for index in takers:
+            calls[index] = checked_options(problem, replace(calls[index], **{option: value}))
     rows = [_run(problem, call) for call in calls]
     solutions = [row.solution for row in rows if row.solution]
     if solutions:
@@ -96,14 +90,14 @@ def _applicable(problem: Problem, options: Options) -> list[str]:
     return [method.name for method in able if method.compared(problem) or method is default]
 
 
-def _run(problem: Problem, call: dict[str, Any]) -> Row:
-    method = call["method"]
+def _run(problem: Problem, call: Options) -> Row:
+    method = call.method
     # Loading a library is no part of a method's time.
     if library := method in METHODS and METHODS[method].library:
         importlib.import_module(library)
     start = time.perf_counter()
     try:
-        solution = solve(problem, **call)
+        solution = solve(problem, **vars(call))
     except (ConvergenceError, InputError) as error:
         return Row(method, time.perf_counter() - start, error=str(error))
     return Row(method, time.perf_counter() - start, solution)

@@ -107,14 +107,10 @@ class Dispatcher:
         return min(accepted, key=lambda solution: solution._uncertainty)
 
     def _candidates(self, job: Job) -> Iterator[Candidate]:
-        candidates = self._method.candidates(job)
+        # The check, not a warning, says what an overflow has done.
+        candidates, quietly = self._method.candidates(job), np.errstate(all="ignore")(next)
         try:
-            while True:
-                # The check, not a warning, says what an overflow has done.
-                with np.errstate(all="ignore"):
-                    candidate = next(candidates, None)
-                if candidate is None:
-                    return
+            while (candidate := quietly(candidates, None)) is not None:
                 yield candidate
         except BREAKDOWNS as error:
             failure = f"the computation broke down: {error}"

@@ -108,7 +108,7 @@ def dissipating(problem: Problem) -> GrowthLimit:
         energy = np.eye(len(dynamics.A)) if dynamics.M is None else dynamics.M
         if (basis := dynamics.basis) is not None:
             energy = basis @ energy @ adjoint(basis)
-    return _limit(problem, solution, 1.0, energy, "solve")
+    return _limit(solution, 1.0, energy, "solve")
 
 
 def checked(problem: Problem, plant: Plant, design: Design, method: str) -> GrowthLimit | None:
@@ -128,20 +128,13 @@ def checked(problem: Problem, plant: Plant, design: Design, method: str) -> Grow
     if loop is None:
         return None
     loop = replace(loop, K=adjoint(lifted(adjoint(loop.K))), _problem=problem)
-    return _limit(problem, loop, overshoot, Q, method)
+    return _limit(loop, overshoot, Q, method)
 
 
-def _limit(
-    problem: Problem, loop: Solution, overshoot: float, Q: Array | LowRankEnergy, method: str
-) -> GrowthLimit:
+def _limit(loop: Solution, overshoot: float, Q: Array | LowRankEnergy, method: str) -> GrowthLimit:
+    dual = np.zeros((loop.problem.n, 0))
     return GrowthLimit(
-        overshoot=overshoot,
-        lower_bound=1.0,
-        energy=Q,
-        dual=np.zeros((problem.n, 0)),
-        method=method,
-        _loop=loop,
-        _problem=problem,
+        overshoot=overshoot, lower_bound=1.0, energy=Q, dual=dual, method=method, _loop=loop
     )
 
 

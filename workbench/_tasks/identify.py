@@ -6,7 +6,7 @@ from fractions import Fraction
 from workbench._base.numbers import whole_number
 from workbench._base.progress import report
 from workbench._methods.choice import checked_options
-from workbench._methods.job import MAX_DIGITS
+from workbench._methods.job import MAX_DIGITS, Options
 from workbench._model.problem import Problem
 from workbench._results.closed_forms import Identification
 from workbench._tasks.task import task
@@ -48,7 +48,7 @@ def identify(problem: Problem, max_degree: int = 12, digits: int | None = None) 
     degree = whole_number("max_degree", max_degree, _MAX_DEGREE)
     if digits is not None:
         digits = whole_number("digits", digits, MAX_DIGITS, least=3 * (degree + 1))
-    options = checked_options(problem, digits=_ROUGH_DIGITS)
+    options = checked_options(problem, Options(digits=_ROUGH_DIGITS))
     decision = decide_feasible(problem)
     if digits is None:
         # The powers of a very large or small x differ by digits that tell LLL nothing.

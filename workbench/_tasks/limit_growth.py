@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from workbench._base.errors import ConvergenceError, InputError
-from workbench._base.matrix import with_standard_sign
+from workbench._base.matrix import Array, with_standard_sign
 from workbench._base.numbers import exact_option
 from workbench._check.growth import lower_bound_of
 from workbench._methods.growth.design import Design, Route
@@ -177,7 +177,7 @@ class GrowthSearch:
                     return replace(found, local_minimum=minimal)
         return None
 
-    def _bound(self) -> tuple[float, Any]:
+    def _bound(self) -> tuple[float, Array]:
         duals = [self._plant.to_state(self._plant.on_kernel(route.V)) for route in self._used]
         return max(((lower_bound_of(self._plant, V), V) for V in duals), key=lambda pair: pair[0])
 

@@ -24,11 +24,8 @@ _OTHER_DAMPINGS = ("C", "E")
 def is_second_order(sources: list[Source], options: dict[str, Any]) -> bool:
     if any(name in options for name in _OWN_OPTIONS):
         return True
-    has_A = (
-        "A" in options
-        or _found("A", sources)
-        or any(leaf(name).upper() == "A" for source in sources for name in source.variables)
-    )
+    every = (Choice(source, name) for source in sources for name in source.variables)
+    has_A = "A" in options or any(_letter(choice).upper() == "A" for choice in every)
     return not has_A and all(_found(name, sources) for name in "MK")
 
 
@@ -141,9 +138,7 @@ def _letter(choice: Choice) -> str:
 def _found(name: str, sources: list[Source]) -> Choice | None:
     every = [Choice(source, known) for source in sources for known in source.variables]
     matches = [choice for choice in every if _letter(choice) == name]
-    if len(matches) > 1 and name != "A":
-        return None
-    return matches[0] if matches else None
+    return matches[0] if len(matches) == 1 else None
 
 
 def _named(role: str, option: Any, sources: list[Source], resources: ExitStack) -> Choice:

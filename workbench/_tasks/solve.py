@@ -1,6 +1,7 @@
 """From a problem to a checked solution."""
 
 from workbench._methods.choice import checked_options
+from workbench._methods.job import Options
 from workbench._model.problem import Problem
 from workbench._results.solution import Solution
 from workbench._tasks.dispatcher import Dispatcher
@@ -66,17 +67,8 @@ def solve(
     >>> round(solution.norm, 12), solution.optimal
     (0.5, True)
     """
-    options = checked_options(
-        problem,
-        norm=norm,
-        method=method,
-        m=m,
-        digits=digits,
-        solver=solver,
-        formulation=formulation,
-        inner=inner,
-        outer=outer,
-    )
+    given = Options(norm, method, m, digits, solver, formulation, inner, outer)
+    options = checked_options(problem, given)
     if options.digits:
         from workbench._certificates.digits import solve_to_digits
 

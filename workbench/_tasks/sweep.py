@@ -59,7 +59,7 @@ def sweep(
     >>> sweep(Problem([[1, 0], [0, -2]], [1, 0]), [-1, 0, 1, 3]).norms.round(9).tolist()
     [0.0, 1.0, 2.0, inf]
     """
-    options = checked_options(problem, norm=norm)
+    options = checked_options(problem, Options(norm))
     if margins is not None and points != _POINTS:
         raise InputError("give margins or points, not both")
     if executor is not None and not isinstance(executor, Executor):

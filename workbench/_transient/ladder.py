@@ -36,17 +36,13 @@ def first_step(L: Array) -> float:
     return math.ldexp(1.0, _FIRST_STEP - math.frexp(size_of(L))[1])
 
 
-def departure(L: Array, time: float) -> Array:
-    """exp(time·L) − I."""
+def exponential(L: Array, time: float) -> Array:
+    """exp(time·L), from its departure from I."""
     doublings = max(math.frexp(time)[1] - math.frexp(first_step(L))[1] + 1, 0)
     F = taylor(L * math.ldexp(time, -doublings))
     for _ in range(doublings):
         F = doubled(F)
-    return F
-
-
-def exponential(L: Array, time: float) -> Array:
-    return np.eye(len(L)) + departure(L, time)
+    return np.eye(len(L)) + F
 
 
 def taylor(X: Array) -> Array:

@@ -6,7 +6,7 @@ constraint by a saddle-point matrix.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -73,6 +73,19 @@ class Propagator:
             x, total = x - coefficients @ rows, total + coefficients
         return x, total
 
+    def arnoldi(
+        self, operator: Callable[[Array], Array], x: Array, steps: int
+    ) -> Iterator[tuple[Array, Array, float]]:
+        """From the unit x: orthonormal rows, the operator's matrix on them, and the norm left."""
+        V = np.empty((steps + 1, self.n), dtype=self.dtype)
+        H = np.zeros((steps + 1, steps), dtype=self.dtype)
+        V[0] = x
+        for m in range(1, steps + 1):
+            w, H[:m, m - 1] = self.orthogonalise(operator(V[m - 1]), V[:m])
+            H[m, m - 1] = rest = self.norm(w)
+            yield V[:m], H[:m, :m], rest
+            V[m] = w / rest
+
     def follow(
         self, x: Array, time: float, tolerance: float, adjoint: bool = False, detune: int = 0
     ) -> Path:
@@ -87,7 +100,7 @@ class Propagator:
     ) -> Path | None:
         pieces, paths = self._pieces.get(round(math.log(time, 4)), 1), []
         for piece in range(pieces):
-            path = self._arnoldi(x, time / pieces, tolerance / pieces, adjoint, detune)
+            path = self._one_piece(x, time / pieces, tolerance / pieces, adjoint, detune)
             if path is None:
                 return None
             x = path.end
@@ -96,34 +109,29 @@ class Propagator:
         times, norms = np.hstack(paths)
         return Path(x, path.slope * pieces, times, norms)
 
-    def _arnoldi(
+    def _one_piece(
         self, x: Array, time: float, tolerance: float, adjoint: bool, detune: int
     ) -> Path | None:
         if not (length := self.norm(x)):
             return Path(x, 0.0, np.array([time]), np.zeros(1))
         shift = _SHIFT / 4.0 ** round(math.log(time, 4)) * 1.5**detune
-        solve = self._resolvent(shift)
-        V = np.empty((_MOST_STEPS + 1, self.n), dtype=self.dtype)
-        H = np.zeros((_MOST_STEPS + 1, _MOST_STEPS), dtype=self.dtype)
-        V[0], before = x / length, np.zeros(0)
-        for m in range(1, _MOST_STEPS + 1):
-            w = shift * solve(self.weighted(V[m - 1]), adjoint)
-            w, H[:m, m - 1] = self.orthogonalise(w, V[:m])
-            H[m, m - 1] = rest = self.norm(w)
-            exhausted = rest <= _FLOOR * abs(H[:m, :m]).max()
+        solve, before = self._resolvent(shift), np.zeros(0)
+        for V, H, rest in self.arnoldi(
+            lambda v: shift * solve(self.weighted(v), adjoint), x / length, _MOST_STEPS
+        ):
+            m, exhausted = len(V), rest <= _FLOOR * abs(H).max()
             if exhausted or m % _CHECK_EVERY == 0:
                 with np.errstate(over="ignore", invalid="ignore"):
-                    y, slope, norms = _small_path(H[:m, :m], shift * time)
+                    y, slope, norms = _small_path(H, shift * time)
                     change = np.linalg.norm(y - np.pad(before, (0, m - len(before))))
                     allowed = tolerance * np.linalg.norm(y) + _FLOOR
                 settled = len(before) and change <= allowed
                 if math.isfinite(allowed) and (exhausted or settled):
                     times = time * np.arange(1, len(norms) + 1) / len(norms)
-                    return Path(length * (y @ V[:m]), slope, times, length * norms)
+                    return Path(length * (y @ V), slope, times, length * norms)
                 if exhausted:
                     raise OutOfWork
                 before = y
-            V[m] = w / rest
         return None
 
     def _factor(self, shift: float) -> Solve:

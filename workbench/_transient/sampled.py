@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -94,19 +95,15 @@ def _rightmost(flow: Propagator, x: Array, time: float) -> Pole | None:
 
 
 def _dominant(flow: Propagator, x: Array, time: float) -> tuple[float, float, Array]:
-    V = np.zeros((_ARNOLDI_STEPS + 1, flow.n), dtype=flow.dtype)
-    H = np.zeros((_ARNOLDI_STEPS + 1, _ARNOLDI_STEPS), dtype=flow.dtype)
-    V[0] = x / flow.norm(x)
-    for m in range(1, _ARNOLDI_STEPS + 1):
-        image = flow.follow(V[m - 1], time, _CONVERGED / 100).end
-        w, H[:m, m - 1] = flow.orthogonalise(image, V[:m])
-        H[m, m - 1] = rest = flow.norm(w)
-        values, vectors = np.linalg.eig(H[:m, :m])
+    for V, H, rest in flow.arnoldi(
+        lambda v: flow.follow(v, time, _CONVERGED / 100).end, x / flow.norm(x), _ARNOLDI_STEPS
+    ):
+        values, vectors = np.linalg.eig(H)
         modulus, y = float(abs(values).max()), vectors[:, abs(values).argmax()]
+        x = (y if flow.dtype.kind == "c" else y.real + y.imag) @ V
         if (residual := float(rest * abs(y[-1]) / (modulus or 1))) <= _CONVERGED:
             break
-        V[m] = w / rest
-    return modulus, residual, (y if flow.dtype.kind == "c" else y.real + y.imag) @ V[:m]
+    return modulus, residual, x
 
 
 def growing_state(flow: Propagator, noise: Noise, time: float) -> Array:
@@ -223,31 +220,23 @@ class _Search:
         k = int(np.argmax(path.norms * (path.times > time / 4)))
         record = max(self.best().value, 1)
         if path.norms[k] > record * (1 + _ROUGH / 10) and path.times[k] not in self.samples:
-            self._start_from(float(path.times[k]), x, accuracy)
+            top = flow.follow(x, crest := float(path.times[k]), accuracy)
+            self.samples[crest] = _Sample(crest, flow.norm(top.end), top.slope, x, 1.0, 1.0)
         return sample
-
-    def _start_from(self, time: float, x: Array, accuracy: float) -> None:
-        path = self._flow.follow(x, time, accuracy)
-        self.samples[time] = _Sample(time, self._flow.norm(path.end), path.slope, x, 1.0, 1.0)
 
     def _lanczos(
         self, x: Array, time: float, tolerance: float, accuracy: float
     ) -> tuple[Array, float]:
         """The top eigenvector of exp(tL)*exp(tL), and its relative residual."""
-        flow = self._flow
-        V = np.empty((_LANCZOS_STEPS + 1, flow.n), dtype=flow.dtype)
-        T = np.zeros((_LANCZOS_STEPS, _LANCZOS_STEPS), dtype=flow.dtype)
-        V[0] = x
-        for m in range(1, _LANCZOS_STEPS + 1):
-            w = flow.follow(flow.follow(V[m - 1], time, accuracy).end, time, accuracy, True).end
-            w, T[:m, m - 1] = flow.orthogonalise(w, V[:m])
-            values, vectors = np.linalg.eigh(T[:m, :m], UPLO="U")
-            rest = flow.norm(w)
+        follow = partial(self._flow.follow, time=time, tolerance=accuracy)
+        for V, T, rest in self._flow.arnoldi(
+            lambda v: follow(follow(v).end, adjoint=True).end, x, _LANCZOS_STEPS
+        ):
+            values, vectors = np.linalg.eigh(T, UPLO="U")
             residual = float(rest * abs(vectors[-1, -1]) / (abs(values[-1]) or 1))
-            if residual <= tolerance or (m > 2 and values[-1] < _ROUGH):
+            if residual <= tolerance or (len(V) > 2 and values[-1] < _ROUGH):
                 break
-            V[m] = w / rest
-        return self._unit(vectors[:, -1] @ V[:m]), residual
+        return self._unit(vectors[:, -1] @ V), residual
 
     def _unit(self, x: Array) -> Array:
         return x.astype(self._flow.dtype) / (self._flow.norm(x) or 1)

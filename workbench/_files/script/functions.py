@@ -52,7 +52,7 @@ _OF_VALUES: dict[str, Callable[..., Value]] = {
     "strcmp": _strcmp,
     "ss": systems.ss,
     "dss": systems.dss,
-    "sparss": systems.sparss,
+    "sparss": systems.dss,
 }
 _WITH_OUTPUTS: dict[str, Callable[..., Sequence[Value]]] = {
     "ssdata": systems.ssdata,

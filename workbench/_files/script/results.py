@@ -6,9 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, partial
-from typing import NoReturn
 
-from workbench._base.errors import InputError
 from workbench._base.matrix import Matrix
 from workbench._files import limits
 from workbench._files.script import systems
@@ -26,7 +24,7 @@ from workbench._files.script.values import (
     Value,
     same,
 )
-from workbench._files.variables import Variable, Variables, not_a_matrix
+from workbench._files.variables import Variable, Variables, not_a_matrix, refusing
 
 _MOST_VERSIONS, _MOST_SIGNS = 5, 50
 _DELAY = re.compile(r"(?i)\.(in|out|input|output|internal|io)delay$")
@@ -50,17 +48,10 @@ def flat(values: dict[str, Value], prefix: str = "") -> Iterator[tuple[str, Valu
             yield member
 
 
-def _refusing(what: str, message: str) -> Variable:
-    def refuse() -> NoReturn:
-        raise InputError(message)
-
-    return Variable(refuse, other=what)
-
-
 def _variable(value: Value) -> Variable:
     if isinstance(value, Unknown):
         advice = "Scripts are not run, so run it and save a .mat file"
-        return _refusing("not evaluated", f"it depends on {value.cause}. {advice}")
+        return refusing("not evaluated", f"it depends on {value.cause}. {advice}")
     if isinstance(value, str):
         return not_a_matrix("text", text=lambda: value)
     if isinstance(value, Closure | Struct):
@@ -163,7 +154,7 @@ class Results:
             elif not same(E, self._values["E"]) and "E" not in use.names:
                 message = f"line {use.line}, {use.text}, has another E; name the one that is meant"
                 self.variables["end.E"] = _variable(self._values["E"])
-                self.variables["E"] = _refusing("in doubt", f"{message}, such as end.E")
+                self.variables["E"] = refusing("in doubt", f"{message}, such as end.E")
 
     def _offer_versions(self) -> None:
         """A matrix that is changed after it has served as a model belongs to two models."""
@@ -196,7 +187,7 @@ class Results:
                 change = f"it depends on {last.cause}"
             elif name in self._run.history.changes:
                 change = f"line {self._run.history.changes[name]} changes it"
-            self.variables[name] = _refusing(
+            self.variables[name] = refusing(
                 "in several versions",
                 f"line {uses[0].line}, {uses[0].text}, takes it as a model, and then {change}. "
                 f"Choose {' or '.join(dict.fromkeys(options))}, as in --{role} {options[0]} "

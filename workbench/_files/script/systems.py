@@ -59,10 +59,6 @@ def dss(*arguments: Value) -> Struct:
     return _system("ABCDE", arguments)
 
 
-def sparss(*arguments: Value) -> Struct:
-    return _system("ABCDE", arguments)
-
-
 def is_empty(value: Value) -> bool:
     return isinstance(value, Numbers) and not value.size
 

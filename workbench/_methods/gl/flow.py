@@ -42,6 +42,11 @@ class Flow:
         values, X = self.pair.arithmetic.eigh(self.pair.S - sym(self.pair.B @ K))
         return values[::-1], X[:, ::-1], None
 
+    def resumed(self, point: Point) -> Point:
+        """An earlier point in this flow's space, which may have grown."""
+        missing = self.pair.B[point.K.shape[1] :].T * 0
+        return self.at(np.hstack([point.K, missing]))
+
     def on_sphere(self, K: Array, epsilon: Scalar) -> Point:
         return self.at(K * (epsilon / frobenius(K)))
 

@@ -186,7 +186,7 @@ class Iteration:
                 if exhausted:
                     break
                 # Near a borderline the path bends sharply at its end, so come closer first.
-                point, closeness = flow.at(_padded(point, landing)), closeness / 10
+                point, closeness = flow.resumed(point), closeness / 10
                 continue
             distance = self._distance(point)
             short = 0.5 if classical else min(np.sqrt(distance / point.epsilon), _SHORT)
@@ -195,7 +195,7 @@ class Iteration:
                 trial, settled = self._settle(flow.step(point, growth=distance * (1 - short)))
                 if settled or self._m_is_too_small(trial):
                     break
-                point, short = flow.at(_padded(point, trial)), short**0.25
+                point, short = flow.resumed(point), short**0.25
             self._record(point := trial)
         return self._stalled(point)
 
@@ -275,8 +275,7 @@ class Iteration:
             cause = 'f has stopped falling, held up by a negative eigenvalue. Use "gl+" or lower m'
         else:
             cause = f'{_TOO_STIFF}, as it is near a borderline or with a weak input. Use "dual"'
-        result = self._result(point, point)
-        return Candidate(result.K, result.duals, result.history, f"{name} stalled: {cause}")
+        return replace(self._result(point, point), failure=f"{name} stalled: {cause}")
 
     def _result(self, point: Point, bounding: Point) -> Candidate:
         """``bounding`` is an equilibrium with f > 0, whose eigenvalues make the dual P."""
@@ -297,9 +296,3 @@ class Iteration:
         if point.f:
             fallen = log10(point.f) - log10(self._history[0].f)
             progress.report(f"GL step {len(self._history) - 1}: f/f(0) ≈ 1e{fallen:.0f}")
-
-
-def _padded(point: Point, later: Point) -> np.ndarray:
-    """The point's K in the space of a later one, which may have grown."""
-    missing = later.K.shape[1] - point.K.shape[1]
-    return np.hstack([point.K, later.K[:, :missing] * 0])

@@ -79,9 +79,7 @@ class _SubspaceFlow(Flow):
         )
         if not (errors > allowed).any() or not self._grow(corrections[:, errors > allowed]):
             return None
-        K = np.zeros_like(self.pair.B.T)
-        K[:, : point.K.shape[1]] = point.K
-        return self.at(K)
+        return self.resumed(point)
 
     def _grow(self, X: Array) -> bool:
         added = self._basis.extend(X)

@@ -13,6 +13,7 @@ from workbench._methods.growth.inequality import adjoint, dual_spectrum, dual_va
 
 # A direction of Z that adds less than this share to H is dropped.
 _NEGLIGIBLE = 1e-4
+_STEPS = 300
 
 
 def descend(
@@ -40,7 +41,7 @@ def leading(F: Array, G: Array, most: int) -> Array:
     return vectors[:, order[shares[order] >= _NEGLIGIBLE * shares.max()]]
 
 
-def ascended(F: Array, G: Array, y: Array, steps: int) -> Array:
+def ascended(F: Array, G: Array, y: Array) -> Array:
     """Better coordinates y of V = Fy, for independent columns F in ker B* and G = A*F."""
     rate = np.linalg.norm(G @ y) / np.linalg.norm(F @ y)
     # In this metric a step changes V and A*V alike, however stiff A is.
@@ -57,6 +58,6 @@ def ascended(F: Array, G: Array, y: Array, steps: int) -> Array:
         return float(np.log(loss / gain)), -2 * gradient
 
     y = y / np.linalg.norm(y)
-    better = descend(loss, y, steps)
+    better = descend(loss, y, _STEPS)
     best = max((y, better), key=lambda x: dual_value(F @ x, G @ x))
     return scipy.linalg.solve_triangular(R, best)

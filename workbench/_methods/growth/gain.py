@@ -8,7 +8,7 @@ and less of its indefinite part elsewhere.
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,7 +19,6 @@ from workbench._methods.growth.inequality import Inequality, Point, adjoint, dou
 from workbench._methods.growth.least import Path, coefficients, slacks
 from workbench._methods.growth.newton import Cone, NewtonSystem
 
-_MAX_STEPS = 300
 # The barrier's share of the objective falls by this factor, and as far as this.
 _SHRINK, _LAST_SHARE = 5, 2e-5
 # A point is central once its squared Newton decrement is under this many times μ.
@@ -48,9 +47,7 @@ class GainProblem:
     gamma: float
 
     def closed(self, K: Array) -> Inequality:
-        return Inequality(
-            self.open_loop.F, self.open_loop.G - adjoint(self.b @ K), self.open_loop.C
-        )
+        return replace(self.open_loop, G=self.open_loop.G - adjoint(self.b @ K))
 
     def slacks(self, loop: Loop) -> list[Array]:
         return slacks(self.closed(loop.K), loop.point, self.gamma)
@@ -79,7 +76,7 @@ class GainProblem:
         return np.concatenate([units, 1j * units]) if is_complex else units
 
 
-def least_gain(problem: GainProblem, path: Path, steps: int = _MAX_STEPS) -> list[Loop]:
+def least_gain(problem: GainProblem, path: Path, steps: int) -> list[Loop]:
     """Central points with ever smaller K, from a point of the path. Empty if none is under γ."""
     loops: list[Loop] = []
     # The points so far stand when rounding errors end the descent.

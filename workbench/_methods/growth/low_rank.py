@@ -37,7 +37,6 @@ _LARGEST_RANK = 8
 # A round adds this many directions of H at most, if they are above this share of the first.
 _MOST_DIRECTIONS, _MINOR = 4, 1e-2
 _GAIN_ROUNDS = 3
-_ASCENT_STEPS = 300
 _KRYLOV_STEPS = 12
 # A vector that keeps less than this of its length adds nothing to U, or to V.
 _NEW_TO_U, _NEW_TO_V = 1e-7, 1e-13
@@ -99,11 +98,6 @@ class LowRank:
                 yield self._with_gain(Design(loop.point, spare, reduced.U, None, not loop.K.any()))
 
     @cached_property
-    def _resolvents(self) -> tuple[Operator, Operator]:
-        # The field of values lies left of this pole.
-        return self._plant.resolvents(2 * self._rate)
-
-    @cached_property
     def _inverse(self) -> Operator:
         """Of −(Sym(A) + spare)."""
         return self._plant.resolvents(-self._spare, hermitian=True)[0]
@@ -128,7 +122,9 @@ class LowRank:
     @cached_property
     def _best(self) -> Reduced | None:
         """Raises ``UnreachedModeError`` if it comes upon the reason that there is none."""
-        plant, (forward, backward), best = self._plant, self._resolvents, None
+        plant, best = self._plant, None
+        # The field of values lies left of this pole.
+        forward, backward = plant.resolvents(2 * self._rate)
         fresh = extension(plant.inputs, self._growing, _NEW_TO_U)
         U = np.hstack([plant.inputs, fresh])
         # A Riccati equation's solution is a feasible energy, and lies near this Krylov space.
@@ -165,7 +161,7 @@ class LowRank:
     def _raise_bound(self, space: Array, V: Array) -> None:
         R = np.linalg.qr(np.hstack([space, self._plant.adjoint_times(space)]), mode="r")
         F, G = np.hsplit(np.asarray(R), 2)
-        y = ascended(F, G, adjoint(space) @ V, _ASCENT_STEPS)
+        y = ascended(F, G, adjoint(space) @ V)
         if (value := dual_value(F @ y, G @ y)) > self._lower:
             self.V, self._lower = space @ y, value
 

@@ -32,7 +32,7 @@ _GOOD_FRAME = 1.1
 _TRIALS, _HOPELESS_FRAME = 24, 1e3
 # This share of the frame's own dissipation is kept, so that every X has room for rounding errors.
 _FLOOR = 1e-4
-_LARGEST_RANK, _ASCENT_STEPS, _RATES = 12, 300, 8
+_LARGEST_RANK, _RATES = 12, 8
 _PENALTY = 1e3
 
 # From X and Y to a value and its gradients in both.
@@ -103,9 +103,8 @@ class Modal:
 
     def _start(self) -> Array:
         """R and Y, stacked and in the frame's units."""
-        return np.eye(
-            self._plant.n + self._plant.B.shape[1], self._plant.n, dtype=self._plant.dtype
-        )
+        n, q = self._plant.B.shape
+        return np.eye(n + q, n, dtype=self._plant.dtype)
 
     def _lower_condition(self, frame: Frame) -> None:
         self._points, upper = [Point(frame.T @ adjoint(frame.T))], frame.condition()
@@ -175,7 +174,7 @@ class Modal:
 
     def _raise_bound(self, y: Array) -> None:
         F, G = self._inequality.F, self._inequality.G
-        y = ascended(F, G, y, _ASCENT_STEPS)
+        y = ascended(F, G, y)
         if (value := dual_value(F @ y, G @ y)) > self._lower:
             self.V, self._lower = F @ y, value
 

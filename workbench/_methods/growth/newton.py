@@ -118,7 +118,8 @@ class NewtonSystem:
         False if ``mixed`` makes the system indefinite.
         """
         size = self._packing.size
-        self._curvature[:, :size] = 0 if mixed is None else self._packed(mixed)
+        T, pack = self._T, self._packing.pack
+        self._curvature[:, :size] = 0 if mixed is None else pack(adjoint(T) @ mixed @ T)
         self._curvature[:, size:] = 0 if own is None else own
         for share in _REGULARISATIONS[: None if mixed is None else 2]:
             matrix = self._matrix()
@@ -131,21 +132,14 @@ class NewtonSystem:
             raise np.linalg.LinAlgError("the Newton matrix is singular")
         return False
 
-    def step(
-        self, targets: list[Array], cost: Array, cost_of_X: Array | None = None
-    ) -> tuple[Array, Array, list[Array]]:
+    def step(self, targets: list[Array], cost: Array) -> tuple[Array, Array, list[Array]]:
         """The step that minimises the cost plus ½Σ‖ΔS − target‖²: ΔX, the scalars', and the ΔS."""
         size = self._packing.size
         right = self._pulled_back(targets)
         right[size:] -= cost
-        if cost_of_X is not None:
-            right[:size] -= self._packed(cost_of_X)
         y = self._solved(right)
         dX = self._T @ self._packing.unpack(y[:size]) @ adjoint(self._T)
         return doubled(dX) / 2, y[size:], self._changes(y)
-
-    def _packed(self, gradient: Array) -> Array:
-        return self._packing.pack(adjoint(self._T) @ gradient @ self._T)
 
     def _changes(self, y: Array) -> list[Array]:
         X, scalars = self._packing.unpack(y[: self._packing.size]), y[self._packing.size :]

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from workbench._base import progress
-from workbench._paper.folder import Paper, read_notebook
+from workbench._paper.folder import SETTINGS, Paper, read_notebook
 from workbench._paper.validation import guards, running
-from workbench._paper.validation.faults import Fault
+from workbench._paper.validation.faults import Fault, Place
 
 
 def check(paper: Paper, chosen: list[Path], run: bool = True) -> Iterator[Fault]:
@@ -14,7 +14,7 @@ def check(paper: Paper, chosen: list[Path], run: bool = True) -> Iterator[Fault]
     notebooks = {path: read_notebook(path) for path in paper.notebooks}
     known, faults = guards.gather(notebooks)
     yield from faults
-    yield from guards.front_faults(paper, known)
+    yield from guards.prose_faults(Place(f"{SETTINGS}, the abstract"), paper.abstract, known)
     for path in chosen:
         yield from guards.notebook_faults(paper, path, notebooks[path], known)
         if run:

@@ -1,8 +1,7 @@
 """What a check finds."""
 
 import textwrap
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
@@ -19,9 +18,6 @@ class Fault:
     def __str__(self) -> str:
         place = f"{self.file}, cell {self.cell} ({self.opening})" if self.cell else self.file
         return f"{place}: {self.message}\n{textwrap.indent(self.detail, '    ')}".rstrip()
-
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
 
 
 @dataclass(frozen=True)

@@ -66,14 +66,10 @@ def notebook_faults(
     for place, cell in cells(path, notebook, "code"):
         yield from _code_faults(place, cell)
     for place, cell in cells(path, notebook, "markdown"):
-        yield from _prose_faults(place, cell.source, known)
+        yield from prose_faults(place, cell.source, known)
 
 
-def front_faults(paper: Paper, known: dict[str, Record]) -> Iterator[Fault]:
-    yield from _prose_faults(Place(f"{SETTINGS}, the abstract"), paper.abstract, known)
-
-
-def _prose_faults(place: Place, text: str, known: dict[str, Record]) -> Iterator[Fault]:
+def prose_faults(place: Place, text: str, known: dict[str, Record]) -> Iterator[Fault]:
     for number, line in prose.typed_numbers(text):
         message = f"the number {number} is typed, and does not come from the code"
         yield place.fault("prose", message, f"{line}\n{_ADVICE % number}")
