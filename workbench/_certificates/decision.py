@@ -47,10 +47,6 @@ class Decision:
     digits: int
     kernels: list[RationalMatrix | None]
 
-    @property
-    def reduction(self) -> Reduction:
-        return self.reductions[0]
-
     @cached_property
     def status(self) -> str:
         worst = max((side.status for side in self.reductions), key=STATUSES.index)

@@ -35,21 +35,6 @@ def solve_to_digits(
     return _solution(decision, options, certified(decision, options, digits), digits)
 
 
-def solve_and_round(decision: Decision, options: Options) -> Solution:
-    """A solution in doubles, for a problem that doubles cannot solve."""
-    problem = decision.problem
-    found = solve_to_digits(problem, replace(options, digits=17), decision)
-    names = ("norm", "lower_bound", "abscissa", "gap", "_resolution")
-    return replace(
-        found,
-        K=found._entries().astype(complex if problem.is_complex else float),
-        digits=None,
-        history=[Step(float(step.epsilon)) for step in found.history],
-        certificate=None,
-        **{name: float(getattr(found, name)) for name in names},  # type: ignore[arg-type]
-    )
-
-
 def _solution(decision: Decision, options: Options, result: Certified, digits: int) -> Solution:
     assert options.digits is not None
     problem, exact, certificate = decision.problem, decision.exact, result.certificate
@@ -58,17 +43,13 @@ def _solution(decision: Decision, options: Options, result: Certified, digits: i
     arithmetic = Multiprecision(digits + 20)
     K = arithmetic.array(fixed.from_flint(result.bounds.K))
     lower, upper = (_number(x, arithmetic) for x in (certificate.lower, certificate.upper))
-    norm = (
-        frobenius(K) / arithmetic.context.sqrt(1 + exact.is_complex)
-        if options.norm == "fro"
-        else upper
-    )
+    root = arithmetic.context.sqrt(1 + exact.is_complex)
+    norm = frobenius(K) / root if options.norm == "fro" else upper
 
     progress.report("measuring the closed loop")
     working = Multiprecision(options.digits + 10 + decision.digits)
-    loop = replace(
-        exact, H=exact.H - rationals.sym(exact.B * exact.sensed(result.bounds.K))
-    ).rounded(working)
+    gain = result.bounds.K if exact.C is None else result.bounds.K * exact.C
+    loop = replace(exact, H=exact.H - rationals.sym(exact.B * gain)).rounded(working)
     abscissa = working.largest_eigenvalue(loop.H, loop.M) * loop.units.rate
     # Where K = 0 the abscissa is the plant's own. Otherwise it is the target, to the digits asked.
     resolution = loop.pair.tolerance * loop.units.rate
@@ -93,6 +74,21 @@ def _solution(decision: Decision, options: Options, result: Certified, digits: i
         certificate=certificate,
         _problem=problem,
         _resolution=public(resolution),
+    )
+
+
+def solve_and_round(decision: Decision, options: Options) -> Solution:
+    """A solution in doubles, for a problem that doubles cannot solve."""
+    problem = decision.problem
+    found = solve_to_digits(problem, replace(options, digits=17), decision)
+    names = ("norm", "lower_bound", "abscissa", "gap", "_resolution")
+    return replace(
+        found,
+        K=found._entries().astype(complex if problem.is_complex else float),
+        digits=None,
+        history=[Step(float(step.epsilon)) for step in found.history],
+        certificate=None,
+        **{name: float(getattr(found, name)) for name in names},  # type: ignore[arg-type]
     )
 
 

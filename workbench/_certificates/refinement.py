@@ -28,7 +28,7 @@ _LOOKAHEAD_BITS = 192
 def refine(decision: Decision, arithmetic: Multiprecision) -> Candidate | None:
     """The minimiser to the arithmetic's digits, or None where the Jacobian is too near singular."""
     pair, exact = decision.form.pair, decision.exact
-    start = DualSolver()(decision.reduction)
+    start = DualSolver()(decision.reductions[0])
     V_rough = start.duals[0]
     if not 0 < V_rough.size <= _MAX_UNKNOWNS:
         return None

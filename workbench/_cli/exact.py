@@ -26,11 +26,8 @@ def certify(problem: wb.Problem, norm: str, digits: int, growth: bool, output: s
         writable_target(output)
     if growth:
         refuse_given(["norm", "digits"], "with --growth")
-    show(
-        certificate := wb.certify(
-            wb.limit_growth(problem) if growth else problem, digits, norm=norm
-        )
-    )
+    posed = wb.limit_growth(problem) if growth else problem
+    show(certificate := wb.certify(posed, digits, norm=norm))
     if output is not None:
         certificate.save(output)
     return NEGATIVE if certificate.status == "infeasible" else 0

@@ -1,11 +1,9 @@
 """The command that draws."""
 
-from __future__ import annotations
-
 import os
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -24,11 +22,8 @@ from workbench._cli.common import (
 from workbench._files.source import split_source
 from workbench._methods.table import METHOD_NAMES
 from workbench._plotting.loops import require_drawable
-from workbench._plotting.style import SIZE
+from workbench._plotting.style import SIZE, Axes
 from workbench._transient.loop import gain_matrix
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # The options that each kind of picture takes.
 _KINDS = {

@@ -29,7 +29,8 @@ class _Child:
         self._process: subprocess.Popen[bytes] | None = None
         self._interpreter: list[str] = []
 
-    def ask(self, request: dict[str, Any]) -> tuple[Any, list[Array]]:
+    def ask(self, job: str, **request: Any) -> tuple[Any, list[Array]]:
+        """Run one of the child's jobs. Its arrays come back flat, column after column."""
         with self._lock:
             if self._interpreter != _interpreter():
                 self.stop()
@@ -38,7 +39,7 @@ class _Child:
                 try:
                     if is_new:
                         self._start()
-                    return self._exchange(request)
+                    return self._exchange({"job": job, **request})
                 except (EOFError, BrokenPipeError):
                     self.stop()
                 except InputError:
@@ -103,11 +104,7 @@ def _interpreter() -> list[str]:
 
 
 _CHILD = _Child()
+ask = _CHILD.ask
 atexit.register(_CHILD.stop)
 if sys.platform != "win32":
     os.register_at_fork(after_in_child=_CHILD.disown)
-
-
-def ask(job: str, **arguments: Any) -> tuple[Any, list[Array]]:
-    """Run one of the child's jobs. Its arrays come back flat, column after column."""
-    return _CHILD.ask({"job": job, **arguments})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Sequence
 
@@ -17,6 +18,14 @@ _WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
 def spellings(role: str, value: str = "NAME") -> str:
     """An option as the command line and as Python spell it."""
     return f'--{role} {value} (in Python, {role}="{value}")'
+
+
+def require_naming(role: str, option: object, constructor: str) -> None:
+    if not isinstance(option, str | os.PathLike):
+        raise InputError(
+            f"{role} must name a variable or a file, not be {type(option).__name__}; "
+            f"matrices in memory go to {constructor}"
+        )
 
 
 def assign_roles(sources: Sequence[Source], roles: Sequence[str]) -> dict[str, Source]:

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import flint
 import numpy as np
@@ -62,10 +61,6 @@ class ExactForm:
     def sides(self) -> list[RationalMatrix]:
         return [self.B] if self.C is None else [self.B, self.C.transpose()]
 
-    def sensed(self, K: RationalMatrix) -> RationalMatrix:
-        """The state feedback that K amounts to."""
-        return K if self.C is None else K * self.C
-
     def units(self, arithmetic: Arithmetic) -> Units:
         level, metric, inputs = self.exponents
         two = arithmetic.array([2])[0]
@@ -80,12 +75,9 @@ class ExactForm:
                 return nearest_doubles(X)
             return arithmetic.array(fixed.from_flint(X))
 
-        def scalar(value: Any, exponent: int) -> Any:
-            return scaled(flint.fmpq_mat([[value]]), exponent)[0, 0]
-
         H, M = scaled(self.H, level), None if self.M is None else scaled(self.M, metric)
         sizes = frobenius(H), 1 if M is None else frobenius(M)
-        margin = scalar(self.margin, level - metric)
+        margin = scaled(flint.fmpq_mat([[self.margin]]), level - metric)[0, 0]
         B = scaled(self.B, inputs)
         return StandardForm(
             H,

@@ -1,18 +1,13 @@
 """Drawing fields of values."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from workbench._base.matrix import Array
 from workbench._plotting.field import hermitian_parts, outline, right_edge
 from workbench._plotting.loops import Drawn
-from workbench._plotting.style import GREY, literal, typeset
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from workbench._plotting.style import GREY, Axes, literal, typeset
 
 # A stiff plant's field is so wide that feedback would not show. Then only its tip is drawn.
 _STIFF, _TIP = 40, 8

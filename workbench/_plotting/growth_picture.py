@@ -1,11 +1,9 @@
 """Drawing transient growth."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from itertools import compress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,12 +12,9 @@ from workbench._base.matrix import Array
 from workbench._model.problem import Problem
 from workbench._plotting import growth
 from workbench._plotting.loops import Drawn
-from workbench._plotting.style import literal, typeset
+from workbench._plotting.style import Axes, literal, typeset
 from workbench._results.assessment import Assessment
 from workbench._tasks.assess import assess
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _LOWEST = 1e-3
 # Beside stable loops, an unstable one leaves the frame this far above their highest point.

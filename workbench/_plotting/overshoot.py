@@ -1,20 +1,14 @@
 """The pictures of a limit on growth: what it costs, and how tight it is."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 import scipy
 
 from workbench._base.matrix import Array
 from workbench._plotting import style
 from workbench._plotting.growth import norms_at
+from workbench._plotting.style import Axes
 from workbench._results.growth import GrowthLimit
 from workbench._tasks.limit_growth import GrowthSearch
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _NOTE = "$M$ is what a quadratic energy guarantees; the true peak can be lower"
 # The response is drawn until it has fallen to this share of its envelope's start, per unit M.

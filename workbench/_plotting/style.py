@@ -1,15 +1,15 @@
 """What the pictures share. Nothing here touches Matplotlib's settings."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from workbench._base.errors import InputError
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    import matplotlib.axes
 
+# By its name, so that Matplotlib loads only once something is drawn.
+Axes: TypeAlias = "matplotlib.axes.Axes"
 Item = TypeVar("Item")
 
 SIZE = (5.6, 4.2)
@@ -19,14 +19,14 @@ _COLOURS = (BLUE, RED, GREEN, PURPLE, GREY)
 _MARKERS = "os^Dvp"
 
 
-def axes(ax: Axes | None) -> Axes:
-    from matplotlib.axes import Axes
+def axes(ax: "Axes | None") -> Axes:
+    import matplotlib.axes
 
     if ax is None:
         from matplotlib import pyplot
 
         return pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
-    if not isinstance(ax, Axes):
+    if not isinstance(ax, matplotlib.axes.Axes):
         raise InputError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}")
     return ax
 

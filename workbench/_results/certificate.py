@@ -90,9 +90,8 @@ class Certificate(Displayed):
     def is_about(self, problem: Problem) -> bool:
         """Whether every entry, and the margin, is exactly that of ``problem``."""
         require_problem(problem)
-        return problem._margin == fraction_in(self._document["problem"]["margin"]) and (
-            self._has_matrices_of(problem)
-        )
+        margin = fraction_in(self._document["problem"]["margin"])
+        return problem._margin == margin and self._has_matrices_of(problem)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one self-contained JSON file, atomically."""

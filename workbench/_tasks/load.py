@@ -1,6 +1,5 @@
 """A problem from files: choosing the variables, and saying which were taken."""
 
-import os
 import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -12,7 +11,7 @@ from workbench._base.matrix import Matrix
 from workbench._files import saved_solution
 from workbench._files.choice import Choice, leaf
 from workbench._files.limits import shape_text
-from workbench._files.roles import assign_roles, spellings
+from workbench._files.roles import assign_roles, require_naming, spellings
 from workbench._files.source import PathLike, Source, join_words, names_a_source, open_source
 from workbench._files.time_base import discrete_time_doubts, hint_of_names
 from workbench._files.unused import unused_variables
@@ -138,11 +137,7 @@ def _choose(
 ) -> dict[str, Choice]:
     elsewhere, names = {}, {}
     for role, option in options.items():
-        if not isinstance(option, str | os.PathLike):
-            raise InputError(
-                f"{role} must name a variable or a file, not be {type(option).__name__}; "
-                "matrices in memory go to Problem"
-            )
+        require_naming(role, option, "Problem")
         is_variable = isinstance(option, str) and any(option in s.variables for s in sources)
         if isinstance(option, str) and (is_variable or not names_a_source(option)):
             names[role] = option

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from contextlib import ExitStack, suppress
 from typing import Any
@@ -11,7 +10,7 @@ from workbench._base.errors import InputError
 from workbench._base.matrix import Matrix
 from workbench._files.choice import Choice, leaf
 from workbench._files.limits import shape_text
-from workbench._files.roles import spellings
+from workbench._files.roles import require_naming, spellings
 from workbench._files.source import Source, join_words, names_a_source, open_source
 from workbench._model.problem import Problem
 
@@ -39,11 +38,8 @@ def load_second_order(
             "--mass, --damping, --stiffness, --B and --C"
         )
     for role in {*_USUAL_NAMES, "C"} & set(options):
-        if not (isinstance(options[role], str | os.PathLike) or options[role] is False):
-            raise InputError(
-                f"{role} must name a variable or a file, not be {type(options[role]).__name__}; "
-                "matrices in memory go to Problem.second_order"
-            )
+        if options[role] is not False:
+            require_naming(role, options[role], "Problem.second_order")
     choices = {}
     for role in (*_USUAL_NAMES, "C"):
         if options.get(role):

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import count, pairwise
 
 import numpy as np
@@ -101,8 +101,7 @@ class Envelope:
     """
 
     def __init__(self, L: Array) -> None:
-        self._L = L
-        self._known: dict[float, float] = {}
+        self._L, self._from = L, cache(self._bound_from)
 
     @cached_property
     def _modes(self) -> tuple[Array, Array, Array, float] | None:
@@ -128,10 +127,8 @@ class Envelope:
         start = math.ldexp(math.floor(32 * mantissa), power - 5)
         return self._from(start) + self._from(0.0) * math.expm1(drift)
 
-    def _from(self, time: float) -> float:
-        if time not in self._known:
-            assert self._modes is not None
-            rates, V, W, _ = self._modes
-            decay = np.exp(rates * time / 2)
-            self._known[time] = norm(V * decay) * norm(decay[:, None] * W)
-        return self._known[time]
+    def _bound_from(self, time: float) -> float:
+        assert self._modes is not None
+        rates, V, W, _ = self._modes
+        decay = np.exp(rates * time / 2)
+        return norm(V * decay) * norm(decay[:, None] * W)

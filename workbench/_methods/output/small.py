@@ -82,7 +82,7 @@ def _strict(small: Small, neutral: list[Array] | None, target: Scalar = None) ->
 
     rough = program(DOUBLES)
     path = _rough_path(rough, DOUBLES.array(inward))
-    V = _finished(small, block, path[-1]) if path else None
+    V = _finished(small, block, path[-1]) if path and small.norm == "fro" else None
     sharp = arithmetic is DOUBLES and path and path[-1].error <= _SHARP
     if V is None and not sharp and (not path or _is_rescuable(small)):
         finer = _finer(_RESCUE_DIGITS if arithmetic is DOUBLES else arithmetic.digits * 3 // 2)
@@ -129,13 +129,10 @@ def _rough_path(program: Program, inward: Array) -> list[Point]:
 
 def _finished(small: Small, block: Block, point: Point) -> Array | None:
     arithmetic = small.pair.arithmetic
-    if small.norm == "2":
-        return None
     Y, P = arithmetic.array(point.K), arithmetic.array(point.P[0])
-    try:
+    with suppress(np.linalg.LinAlgError):
         return finished(block, leading_factor(P, block.F + block.image(Y), arithmetic), arithmetic)
-    except np.linalg.LinAlgError:
-        return None
+    return None
 
 
 def _deflated(small: Small, neutral: list[Array] | None) -> tuple[Array, Array, Array, Block]:
