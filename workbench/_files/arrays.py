@@ -1,7 +1,5 @@
 """Matrices from the raw arrays of a binary file, whose sizes and indices cannot be trusted."""
 
-from __future__ import annotations
-
 import numpy as np
 import scipy
 

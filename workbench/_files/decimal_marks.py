@@ -1,7 +1,5 @@
 """Decimal commas, told apart from thousands separators or else refused."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 

@@ -1,7 +1,5 @@
 """CSV and its kin: finding the separator and the decimal mark of a table saved as text."""
 
-from __future__ import annotations
-
 import csv
 import re
 from contextlib import suppress

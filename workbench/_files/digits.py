@@ -1,7 +1,5 @@
 """More digits than a double holds: writing them, and keeping them beside a binary matrix."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from decimal import ROUND_FLOOR, Decimal

@@ -1,7 +1,5 @@
 """Matrices from numbers written as text: doubles at once, exact values when first needed."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial

@@ -1,7 +1,5 @@
 """Text with one entry of a matrix on each line, which may run to millions of lines."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial

@@ -1,7 +1,5 @@
 """Telling a file's format from its content, and unpacking it."""
 
-from __future__ import annotations
-
 import importlib
 import os
 import re

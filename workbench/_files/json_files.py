@@ -1,7 +1,5 @@
 """JSON: a list of rows, or an object that names several. Numbers stay as they were written."""
 
-from __future__ import annotations
-
 import json
 import re
 from functools import partial

@@ -1,7 +1,5 @@
 """How large a file and a matrix may be. Each check comes before the allocation that it guards."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

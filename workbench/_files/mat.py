@@ -1,7 +1,5 @@
 """MATLAB's version 4 to 7 files. SciPy reads them, one variable at a time, in a child process."""
 
-from __future__ import annotations
-
 import math
 import os
 import struct

@@ -3,8 +3,6 @@
 A damaged file can crash the HDF5 library or hold it in a loop, so it runs in a child process.
 """
 
-from __future__ import annotations
-
 import math
 import os
 from functools import partial

@@ -1,7 +1,5 @@
 """MATLAB's ``ss`` objects, which ``dss`` makes too. mat-io reads them in the child process."""
 
-from __future__ import annotations
-
 from functools import partial
 
 from workbench._base.errors import InputError

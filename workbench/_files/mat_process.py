@@ -4,8 +4,6 @@ It runs as a script and imports nothing of the workbench. Each line of JSON that
 job, and is answered with one line of JSON and then the bytes of some arrays.
 """
 
-from __future__ import annotations
-
 import faulthandler
 import importlib.util
 import io

@@ -4,8 +4,6 @@ A damaged file can crash either library or hold it in a loop. Starting a child t
 reading most files, so one serves them all, and ends by itself once it is idle.
 """
 
-from __future__ import annotations
-
 import atexit
 import json
 import os

@@ -1,7 +1,5 @@
 """One matrix typed as in MATLAB, such as ``[1 2; 3 4]``. Nothing is evaluated."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 

@@ -1,7 +1,5 @@
 """A MATLAB script such as ``m = 2; A = [0 1; -1/m 0]; B = [0; 1/m];``. It is read, never run."""
 
-from __future__ import annotations
-
 import re
 from contextlib import suppress
 from dataclasses import replace

@@ -3,8 +3,6 @@
 SciPy's reader is not used: it keeps no exact decimals, and reads 1.0D-3, 1,5 and 1/3 all as 1.
 """
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

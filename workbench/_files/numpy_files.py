@@ -1,7 +1,5 @@
 """NumPy's .npy and .npz files, and the .npz files of ``scipy.sparse.save_npz``."""
 
-from __future__ import annotations
-
 import math
 import struct
 from collections.abc import Callable

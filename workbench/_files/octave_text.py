@@ -1,7 +1,5 @@
 """The text format that Octave's ``save`` writes by default."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterator

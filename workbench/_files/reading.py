@@ -1,7 +1,5 @@
 """One matrix from a file."""
 
-from __future__ import annotations
-
 from contextlib import ExitStack
 from fractions import Fraction
 

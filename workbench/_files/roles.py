@@ -1,7 +1,5 @@
 """Which of several files holds A, which B and which E."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """An opened file, or a matrix typed in its place, and finding a variable in it."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Iterable

@@ -3,8 +3,6 @@
 Whatever might be data is read as data, so that a mistyped entry is an error and never a label.
 """
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence

@@ -1,7 +1,5 @@
 """From the bytes of a text file to plain lines, whichever editor or system saved them."""
 
-from __future__ import annotations
-
 import codecs
 import re
 from typing import BinaryIO

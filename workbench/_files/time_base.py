@@ -1,7 +1,5 @@
 """Signs that a file's A steps in discrete time, where the left half plane means nothing."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """What a file holds beside the matrices that were taken, and whether it may change the answer."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection
 

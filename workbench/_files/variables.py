@@ -1,7 +1,5 @@
 """What every reader returns: a file's variables by name, each read only when asked for."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Excel's .xlsx workbooks, a matrix to a sheet."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import cache, partial

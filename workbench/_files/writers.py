@@ -1,7 +1,5 @@
 """A matrix as the bytes of each format."""
 
-from __future__ import annotations
-
 import io
 import json
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """One matrix to a file, whole or not at all."""
 
-from __future__ import annotations
-
 import importlib
 import numbers
 import os

@@ -8,8 +8,6 @@ result keeps all the states and constrains the algebraic ones to zero, so that K
 shape, with zero columns for them.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A second-order model from files. Collections disagree on its names and signs, so doubt asks."""
 
-from __future__ import annotations
-
 import re
 from contextlib import ExitStack, suppress
 from typing import Any

@@ -1,7 +1,5 @@
 """MATLAB's arithmetic operators."""
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Callable
 

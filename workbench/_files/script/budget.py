@@ -1,7 +1,5 @@
 """What an evaluation may cost. Work is counted, not timed, so that every machine reads the same."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar

@@ -3,8 +3,6 @@
 Each is taken exactly and in doubles, and refused if the two differ.
 """
 
-from __future__ import annotations
-
 import math
 import operator
 from collections.abc import Callable

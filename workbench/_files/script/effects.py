@@ -3,8 +3,6 @@
 A function has a workspace of its own, so a call changes nothing, with the exceptions here.
 """
 
-from __future__ import annotations
-
 import re
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath

@@ -1,7 +1,5 @@
 """Functions of single entries. Each is exact at the arguments where its value is rational."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
 

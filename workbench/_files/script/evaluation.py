@@ -1,7 +1,5 @@
 """The value of an expression, and assignment to a part of a variable."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from functools import lru_cache
 

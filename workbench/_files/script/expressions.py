@@ -1,7 +1,5 @@
 """Parsing an expression, with MATLAB's precedence and its rules for blanks in brackets."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 

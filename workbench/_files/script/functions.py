@@ -1,7 +1,5 @@
 """All the functions and constants that are evaluated, and the calling of one."""
 
-from __future__ import annotations
-
 import inspect
 import math
 from collections.abc import Callable, Sequence

@@ -1,7 +1,5 @@
 """What a script does with its matrices: where it changes them, and where it takes a model."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 
 from workbench._files.script import systems

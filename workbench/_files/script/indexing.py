@@ -1,7 +1,5 @@
 """Joining matrices, and reading, writing and deleting their parts."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

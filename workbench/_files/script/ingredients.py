@@ -1,7 +1,5 @@
 """Which variables go into which, anywhere in a script."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import cached_property
 

@@ -1,7 +1,5 @@
 """Going through a script's statements. What is not followed spoils all that it could change."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np

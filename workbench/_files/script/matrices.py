@@ -1,7 +1,5 @@
 """Functions that build, rearrange and sum up matrices."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from functools import partial, reduce

@@ -1,7 +1,5 @@
 """Which statements get the whole limit of work: those up to the last that a matrix needs."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import cache, partial
 

@@ -1,7 +1,5 @@
 """The variables that a script leaves, with what a reader has to know about each."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from dataclasses import replace

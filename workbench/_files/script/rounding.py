@@ -1,7 +1,5 @@
 """From a script's numbers to the workbench's matrix."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial

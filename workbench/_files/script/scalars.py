@@ -1,7 +1,5 @@
 """Exact values of single entries: GMP's rationals, and two classes that mix with them."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Parsing statements, blocks and functions."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from workbench._base.errors import InputError

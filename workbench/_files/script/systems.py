@@ -1,7 +1,5 @@
 """State-space systems: ``ss``, ``dss`` and ``sparss``, and taking them apart again."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from workbench._files.script.budget import Unreadable

@@ -1,7 +1,5 @@
 """From a script's text to tokens. What a quote or a blank means depends on where it stands."""
 
-from __future__ import annotations
-
 import re
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """A script's variables, and what has become uncertain about them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from workbench._files.script import budget

@@ -5,8 +5,6 @@ method with a line search. It uses the exact Hessian where that keeps the Newton
 and less of its indefinite part elsewhere.
 """
 
-from __future__ import annotations
-
 from contextlib import suppress
 from dataclasses import dataclass, replace
 

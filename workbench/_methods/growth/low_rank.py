@@ -5,8 +5,6 @@ so a Schur complement leaves an inequality of V's order, which is exact whatever
 lifts to a Z, which an ascent improves; Z and the eigenvectors of its H supply new columns of U.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace

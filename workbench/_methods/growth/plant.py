@@ -1,7 +1,5 @@
 """The plant in the coordinates y = Rx, in which its own energy x*Mx is ‖y‖² and the margin is 0."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any

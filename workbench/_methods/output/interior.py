@@ -5,8 +5,6 @@ and K = LᵀPR at the minimum. In the spectral norm a second block, which gains 
 The steps are Mehrotra's, in the direction of Helmberg, Kojima and Monteiro.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 
