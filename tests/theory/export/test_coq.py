@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+from fractions import Fraction
 from functools import reduce
 from pathlib import Path
 
@@ -11,36 +12,28 @@ from click.testing import CliRunner
 
 import theory
 from tests.theory.export.coq_cases import INJECTION, awkward_theorems, identities
+from tests.theory.export.coq_examples import count, counterexample, examples, instance, path_graph
 from tests.theory.kernel.writing import real
 from theory import InputError, inv, kernel, matrix, prove
 from theory.__main__ import main
+from theory._export.coq.examples import MAX_ORDER
 from theory._export.coq.project import Source, assumed_in_coq, write_project
 from theory._export.coq.proofs import LAWS
 from theory._export.coq.text import Names, comment
 from theory._export.proof_file import proofs_in
-from theory._verdicts.theorems import judge
 
 STORED = Path(__file__).parents[1] / "stored"
 P = matrix("P", "n")
-
-A, b = matrix("A", "n"), matrix("b", "n", 1)
-SMALL_FACTS = [
-    theory.has_inertia(A, 1, 1, 0),
-    theory.positive_on_kernel(A, b.T),
-    theory.has_inertia(theory.block([[0, b.T], [b, b @ b.T]]), 1, 1, 1),
-    theory.has_inertia(-b @ b.T, 0, 1, 1),
-    theory.has_inertia(A - A, 0, 0, 2),
-    theory.invertible(A),
-    A @ b == -b,
-    b @ b.T >= 0,
-    A - A >= 0,
+COUNT = ("Theorems.v", "6%N 6%N 0%N", "12%N 0%N 0%N")
+COUNT_AS_DATA = ("Proofs.v", " s1 s1 s2]", " s0 s2 s2]")
+REFUSED_BY_THE_CHECKER = r'File "./Proofs.v".*confirms'
+FALSIFIED = [
+    ([COUNT], r'File "./Theorems.v".*Error'),
+    ([("Theorems.v", "At 1 1", "At 0 1")], r'File "./Theorems.v".*Error'),
+    ([COUNT, COUNT_AS_DATA], REFUSED_BY_THE_CHECKER),
+    ([COUNT, COUNT_AS_DATA, ("Proofs.v", "Hint 6 6 0", "Hint 12 0 0")], REFUSED_BY_THE_CHECKER),
+    ([("Proofs.v", "At 1 1", "At 0 1")], REFUSED_BY_THE_CHECKER),
 ]
-
-
-def example(*facts, value=((0, 1), (1, 0))):
-    at = {A: [*map(list, value)], b: [[1], [-1]]}
-    (only,) = judge("", [], facts, at, exhibit=True)._proofs
-    return only
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +64,7 @@ def edit(path, old, new):
 def test_coq_accepts_every_rule_and_rejects_falsified_statements(tmp_path, verdict):
     names = ("every-rule", "complex-theorem", "used-theorem")
     sources = [Source(name, proofs_in(kernel.load(STORED / f"{name}.json"))) for name in names]
-    sources.append(Source("example", [example(*SMALL_FACTS)]))
+    sources.append(Source("example", examples()))
     project = write_project(tmp_path, [*sources, Source(INJECTION, awkward_theorems())])
     assert not project.left_out
     status, output = make(tmp_path)
@@ -97,6 +90,15 @@ def test_coq_accepts_every_rule_and_rejects_falsified_statements(tmp_path, verdi
     status, output = make(tmp_path)
     assert status
     assert re.search(r'File "./Proofs.v".*accepts', output, re.DOTALL), output
+
+    # A falsified count or entry: in the statement, and then in the data and the hint as well.
+    for edits, culprit in FALSIFIED:
+        write_project(tmp_path, [Source("path", [path_graph(12)])])
+        for name, old, new in edits:
+            edit(tmp_path / name, old, new)
+        status, output = make(tmp_path)
+        assert status
+        assert re.search(culprit, output, re.DOTALL), output
 
 
 def test_the_statement_is_plain(tmp_path, verdict):
@@ -157,8 +159,8 @@ def test_a_folder_needs_a_name(verdict, folder):
 
 
 def test_a_verdict_without_a_theorem_is_refused(tmp_path):
-    with pytest.raises(InputError, match=r"no theorem to export.*counterexample"):
-        theory.verify(STORED / "complex-counterexample.json").to_coq(tmp_path / "out")
+    with pytest.raises(InputError, match=r"no theorem to export.*an irrational entry"):
+        theory.verify(STORED / "algebraic-counterexample.json").to_coq(tmp_path / "out")
     assert not list(tmp_path.iterdir())
 
 
@@ -168,23 +170,43 @@ def test_a_statement_that_is_huge_written_out_is_refused(tmp_path):
         write_project(tmp_path, [Source("doubled", [identities(X - X)])])
 
 
-@pytest.mark.parametrize(
-    ("fact", "value", "reason"),
-    [
-        (inv(A) @ b == -b, ((0, 1), (1, 0)), "an inverse or a root"),
-        (theory.diagonal(A + b @ b.T), ((0, 1), (1, 0)), "'diagonal' statement"),
-    ],
-)
-def test_an_example_that_is_not_covered_says_why(tmp_path, fact, value, reason):
-    with pytest.raises(InputError, match=f"kernel alone, as .*{reason}"):
-        write_project(tmp_path, [Source("example", [example(fact, value=value)])])
+def statements_of(folder, *proofs):
+    write_project(folder, [Source("example", proofs)])
+    return " ".join((folder / "Theorems.v").read_text("utf-8").split())
+
+
+def test_a_banded_example_is_stated_by_its_diagonals(tmp_path):
+    assert (
+        "let A : 'M[CC]_40 := rational_mx (by_diagonals [:: At 1 1]) in "
+        "inertia (A + A^T) 20%N 20%N 0%N."
+    ) in statements_of(tmp_path, path_graph(40))
+
+
+def test_a_counterexample_states_its_hypotheses_and_denies_the_goals_that_fail(tmp_path):
+    text = statements_of(tmp_path, counterexample())
+    assert "the claim fails (facts 2 to 3), though the hypotheses hold (fact 1)" in text
+    assert "in A^T = A /\\ ~ (semidefinite A) /\\ A \\in unitmx." in text
+
+
+def test_an_example_past_a_limit_says_why(tmp_path):
+    def refusal(proof):
+        with pytest.raises(InputError, match="example is checked by the kernel alone") as error:
+            statements_of(tmp_path, proof)
+        return str(error.value)
+
+    wide = kernel.eye(count(MAX_ORDER + 1))
+    assert f"order above {MAX_ORDER}" in refusal(instance([kernel.zero(wide - wide)], {}))
+    one, tiny = (kernel.number(Fraction(1, 10**power)) for power in (0, 200))
+    assert "too near 0" in refusal(instance([kernel.pd(kernel.diagonal(one, tiny))], {}))
+    doubled = reduce(lambda Y, _: Y + Y, range(12), kernel.eye(count(100)))
+    assert "Coq would need more than" in refusal(instance([kernel.pd(doubled)], {}))
 
 
 def test_the_command_says_what_it_left_out(tmp_path):
-    ids = ["dual-bound", "example-stable"]
+    ids = ["dual-bound", "pencil-block-size"]
     result = CliRunner().invoke(main, ["--coq", str(tmp_path), *ids])
     assert result.exit_code == 0
-    assert "example-stable: the counterexample is checked by the kernel alone" in result.output
+    assert "pencil-block-size: the misprint is checked by the kernel alone" in result.output
     assert "Theorem dual_bound_1 " in (tmp_path / "Theorems.v").read_text("utf-8")
     for arguments in ([str(tmp_path), "--json"], [str(tmp_path / "Makefile"), ids[0]]):
         assert CliRunner().invoke(main, ["--coq", *arguments]).exit_code == 2

@@ -14,7 +14,7 @@ _UNARY = {"neg": "Neg", "inverse": "Inv", "sqrt": "Sqrt"}
 _UNARY |= {"transpose": "Flip true false", "adjoint": "Flip true true"}
 
 
-def rational(value: Fraction) -> str:
+def rational(value: Fraction | int) -> str:
     return f"Qmake ({value.numerator}) {value.denominator}"
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from theory import kernel
-from theory._export.coq.examples import as_theorem
+from theory._export.coq.examples import Example
 from theory._export.coq.proofs import LAWS, conclusions, proof_module
 from theory._export.coq.statements import plain_theorem
 from theory._export.coq.text import Names, comment
@@ -24,10 +24,11 @@ MARK = "Written by the theory package, which replaces this file on the next expo
 # The checker walks terms as trees, so a shared part counts each time that it occurs.
 MAX_STATEMENT_NODES, MAX_PROOF_NODES = 20_000, 20_000_000
 
-_HEADER = """From Coq Require Import BinNat{more}.
+_HEADER = """From Coq Require Import BinNat QArith.
 From mathcomp Require Import all_ssreflect all_algebra.
 From Feedback Require Import {imports}.
 From Feedback Require {required}.
+Close Scope Q_scope.
 """
 _MAKEFILE = """COQC ?= coqc
 FLAGS = -q -Q . Feedback -w -notation-overridden,-ambiguous-paths
@@ -99,8 +100,8 @@ def _nodes(roots: list[kernel.Term]) -> int:
 
 
 def _obstacle(result: kernel.Result, exported: dict[kernel.Result, str]) -> str:
-    if result.kind not in ("theorem", "opposite"):
-        return f"the {result.kind} is checked by the kernel alone"
+    if result.kind == "misprint":
+        return "the misprint is checked by the kernel alone"
     if _nodes(kernel.terms_of(result.given + conclusions(result))) > MAX_STATEMENT_NODES:
         return f"written out, a statement has more than {MAX_STATEMENT_NODES} operations"
     if _nodes([X for step in result.steps for X in step.terms]) > MAX_PROOF_NODES:
@@ -127,33 +128,39 @@ class _Theorems:
         modules: dict[kernel.Result, str] = {}
         obstacles: Counter[str] = Counter()
         for proof, result in _checked(source.proofs):
-            try:
-                result = as_theorem(proof) if result.kind == "example" else result
-            except kernel.Rejected as reason:
-                obstacles[f"the example is checked by the kernel alone, as {reason}"] += 1
-                continue
             if proof in self._known:
                 modules[result] = self._known[proof]
                 self.statements.append(comment(f"This rests on {modules[result]}, above."))
             elif obstacle := _obstacle(result, modules):
                 obstacles[obstacle] += 1
             else:
-                modules[result] = self._known[proof] = self._namer.theorem(source.label)
-                self._write(result, modules)
+                try:
+                    name = self._write(source.label, proof, result, modules)
+                    modules[result] = self._known[proof] = name
+                except kernel.Rejected as reason:
+                    obstacles[f"the {result.kind} is checked by the kernel alone, as {reason}"] += 1
         gaps = [reason + f" ({count} times)" * (count > 1) for reason, count in obstacles.items()]
         gaps += [f"nothing checks this step: {source.unchecked}"] * bool(source.unchecked)
         gaps += ["it has no proof"] * (not source.proofs)
         self.statements += [comment(f"Not exported: {gap}") for gap in gaps]
         self.left_out += [f"{label}: {gap}" for gap in gaps]
 
-    def _write(self, result: kernel.Result, modules: dict[kernel.Result, str]) -> None:
-        name = modules[result]
+    def _write(
+        self, label: str, proof: Proof, result: kernel.Result, modules: dict[kernel.Result, str]
+    ) -> str:
+        example = None if result.kind in ("theorem", "opposite") else Example(proof, result)
+        name, notes = self._namer.theorem(label), [result.title] * bool(result.title)
+        if example:
+            notes += [example.refutation()] * (result.kind == "counterexample")
+            module, statement = example.module(), example.theorem(name)
+        else:
+            notes += ["This is proved to refute its negation."] * (result.kind == "opposite")
+            module = proof_module(result, modules)
+            statement = plain_theorem(name, result, conclusions(result))
         self.names.append(name)
-        self.proofs.append(f"Module {name}.\n{proof_module(result, modules)}\nEnd {name}.")
-        notes = [result.title] * bool(result.title)
-        notes += ["This is proved to refute its negation."] * (result.kind == "opposite")
-        statement = plain_theorem(name, result, conclusions(result))
+        self.proofs.append(f"Module {name}.\n{module}\nEnd {name}.")
         self.statements.append("\n".join([*map(comment, notes), statement]))
+        return name
 
 
 def _checked(proofs: Sequence[Proof]) -> Iterator[tuple[Proof, kernel.Result]]:
@@ -173,10 +180,14 @@ def _files(theorems: _Theorems) -> dict[str, str]:
         for file in sorted(library, key=lambda file: file.name)
         if file.name.endswith(".v")
     }
-    proofs = _HEADER.format(more=" QArith", imports="Terms Facts Replay", required="Laws")
-    sources["Proofs"] = "\n\n".join([proofs + "Close Scope Q_scope.", *theorems.proofs])
-    statements = _HEADER.format(more="", imports="Vocabulary Spectral", required="Reading Proofs")
-    opening = comment("library/Vocabulary.v defines the few words that are not MathComp's.")
+    proofs = _HEADER.format(imports="Terms Facts Replay", required="Laws Examples")
+    sources["Proofs"] = "\n\n".join([proofs.rstrip(), *theorems.proofs])
+    statements = _HEADER.format(
+        imports="Vocabulary Entries Spectral", required="Reading Examples Proofs"
+    )
+    opening = comment(
+        "library/Vocabulary.v and Entries.v define the words that are not MathComp's."
+    )
     sources["Theorems"] = "\n\n".join(
         [
             f"{opening}\n{statements}Import Num.Theory.\nLocal Open Scope ring_scope.",

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from itertools import product
 
 from theory import kernel
 from theory._export.coq.data import Data
@@ -50,12 +49,6 @@ LAWS = {
     "the Cauchy-Schwarz inequality": ("cauchy_schwarz", "01 01"),
     "uniqueness of the square root": ("only_root", "00 00"),
 }
-# A law for examples that the kernel lacks, by whether some eigenvalue is positive, negative, zero.
-INERTIA_RULES = {
-    signs: " ".join(["inertia_by_parts", *(str(sign).lower() for sign in signs)])
-    for signs in product((True, False), repeat=3)
-}
-LAWS |= {rule: (rule, ".. .0 .1 .2") for rule in INERTIA_RULES.values()}
 # The lemmas that choose eigenvectors: where those are among the chosen, and of how many matrices.
 _EIGENVECTORS = {"spectral": (0, 1), "continuity": (1, 2)}
 

@@ -56,7 +56,11 @@ def _unbreakable(match: re.Match[str]) -> str:
 
 def wrapped(text: str, first: str = "", rest: str = "  ") -> str:
     """Break a long line, but not inside a short binder or type."""
-    kept = re.sub(r"\([^()]{1,24} : [^()]*(\([^()]*\))?\)|just \S+", _unbreakable, text)
+    kept = re.sub(
+        r"\([^()]{1,24} : [^()]*(\([^()]*\))?\)|just \S+|At \S+ (\([^()]*\)|\S+)",
+        _unbreakable,
+        text,
+    )
     return textwrap.fill(
         kept,
         WIDTH,

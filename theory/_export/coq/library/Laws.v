@@ -198,28 +198,6 @@ rewrite /holds dim_add // eval_block // => t t'.
 exact: sylvester t t' P N.
 Qed.
 
-(* Only examples use this one: the kernel evaluates them. Any of the three parts may be absent. *)
-Lemma inertia_by_parts (a b c : bool) :
-  let p := if a then n0 else [::] in
-  let q := if b then n1 else [::] in
-  let z := if c then n2 else [::] in
-  let n := sadd (sadd p q) z in
-  Rule 4 (Hermitian n x0 :: mask [:: a; b; c; c]
-            [:: Definite p (Congruent n x0 x1); Definite q (Neg (Congruent n x0 x2));
-                Full n z x3; Null n z (Mul n x0 x3)])
-    [:: Inertia n x0 p q z].
-Proof.
-move=> p q z n C names x positive [/holds_equal h parts]; exists x => //; split=> //.
-have order : dim names n = (dim names p + dim names q + dim names z)%N.
-  move: (positive 0%N) (positive 1%N) (positive 2%N); rewrite /dim !value_add /p /q /z.
-  by case: (a); case: (b); case: (c); cbv [value dot]; lia.
-have empty (E : 'M[C]_0) : definite E by split=> [|v]; rewrite ?(flatmx0 v) ?eqxx // !flatmx0.
-have thin m (E : 'M[C]_(m, 0)) : row_full E by rewrite /row_full -leqn0 rank_leq_col.
-apply: (@inertia_by_parts _ _ _ _ _ _ (x 1%N _ _) (x 2%N _ _) (x 3%N _ _) order h);
-  move: parts; rewrite /p /q /z; move: (n) => m; case: (a); case: (b); case: (c) => /=;
-  by [tauto | move=> _; apply: empty | move=> _; apply: thin | move=> _; apply: thinmx0].
-Qed.
-
 Lemma restriction :
   Rule 3 [:: Definite n0 (Add (Add x0 (Mul n1 x2 x1)) (Adjoint (Mul n1 x2 x1)))]
   [:: Kernel n0 x0 n1 x1].

@@ -392,14 +392,14 @@ Ltac read_given :=
   | _ => refine (assume_none _); intros ? ?; let i := eval cbv in (free l) in read_goals i
   end end.
 
-Ltac assume_positive sizes :=
-  lazymatch sizes with
-  | _ :: ?rest => intro; assume_positive rest
+Ltac assume_each items :=
+  lazymatch items with
+  | _ :: ?rest => intro; assume_each rest
   | _ => idtac
   end.
 
 (* Prove a statement by a checked law, at these sizes and values of its free symbols. *)
 Ltac by_law C t sizes values :=
-  cbv zeta; assume_positive sizes;
+  cbv zeta; assume_each sizes;
   refine (@begin C t sizes (@symbols_of C values) _ _ _);
   [ by rewrite /=; do ?[apply/andP; split] | intro; read_given ].

@@ -194,13 +194,24 @@ move: (W *m v) e => u e z; apply/colP => i; rewrite mxE; have [h|h] := boolP (i 
 by have /eqP := z i 0; rewrite mul_diag_mx !mxE mulf_eq0 [_ == 0](negPf h) => /eqP.
 Qed.
 
-Lemma inertia_by_parts n p q z (X : M n n) (P : M n p) (N : M n q) (Z : M n z) :
-  n = (p + q + z)%N -> adjoint X = X ->
-  definite (adjoint P *m X *m P) -> definite (- (adjoint N *m X *m N)) ->
-  row_full Z -> X *m Z = 0 -> inertia X p q z.
+(* X is positive, negative and zero on subspaces of these dimensions, which fill the space. *)
+Inductive signs n (X : M n n) p q z : Prop :=
+  Signs (P : M n p) (N : M n q) (Z : M n z) of n = (p + q + z)%N & adjoint X = X
+  & definite (adjoint P *m X *m P) & definite (- (adjoint N *m X *m N))
+  & row_full Z & X *m Z = 0.
+
+Lemma real_eigenvalues n (X V : M n n) d :
+  adjoint X = X -> adjoint V *m V = 1%:M -> X *m V = V *m diag_mx d -> real_mx d.
 Proof.
-move=> order x dP dN full null.
-split=> //; have [V [d [VV XV rd _]]] := spectral x; exists V, d.
+move=> /(hermitianM V) + VV XV; rewrite (to_diagonal VV XV) adjoint_diag => /matrixP e.
+by apply/rowP => i; have := e i i; rewrite !mxE eqxx.
+Qed.
+
+Lemma count_signs n p q z (X V : M n n) d :
+  signs X p q z -> adjoint V *m V = 1%:M -> X *m V = V *m diag_mx d ->
+  [/\ #|[pred i | 0 < d 0 i]| = p, #|[pred i | d 0 i < 0]| = q & #|[pred i | d 0 i == 0]| = z].
+Proof.
+move=> [P N Z order x dP dN full null] VV XV; have rd := real_eigenvalues x VV XV.
 have through k (S : M n k) :
     adjoint (adjoint V *m S) *m diag_mx d *m (adjoint V *m S) = adjoint S *m X *m S.
   by rewrite [in RHS](from_diagonal VV XV) adjointM !mulmxA.
@@ -223,6 +234,13 @@ move: positive negative zero; set a := #|_|; set b := #|_|; set c := #|_| => *.
 by split=> //; lia.
 Qed.
 
+Lemma signs_inertia n p q z (X : M n n) : signs X p q z -> inertia X p q z.
+Proof.
+move=> s; have x : adjoint X = X by case: s.
+split=> //; have [V [d [VV XV _ _]]] := spectral x.
+by exists V, d; have [] := count_signs s VV XV.
+Qed.
+
 Lemma sylvester n p q (X : M n n) (T : M n (p + q)) (P : M p p) (N : M q q) :
   row_full T -> row_full T^T -> definite P -> definite N ->
   adjoint T *m X *m T = block_mx P 0 0 (- N) -> inertia X p q 0.
@@ -235,7 +253,7 @@ have x : adjoint X = X.
   apply: hermitianM; rewrite e /adjoint /conj_mx map_block_mx tr_block_mx.
   by rewrite -!/(conj_mx _) -!/(adjoint _) !adjoint0 adjointN dP.1 dN.1.
 move: e; rewrite -[T]hsubmxK adjoint_row mul_col_mx mul_col_row => /eq_block_mx [eP _ _ eN].
-apply: (@inertia_by_parts _ _ _ _ _ (lsubmx T) (rsubmx T) 0);
+apply: signs_inertia (@Signs _ _ _ _ _ (lsubmx T) (rsubmx T) 0 _ _ _ _ _ _);
   by rewrite ?addn0 ?mulmx0 ?eP ?eN ?opprK // /row_full mxrank0.
 Qed.
 
