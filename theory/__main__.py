@@ -16,7 +16,7 @@ from workbench._base.spelling import spelling_errors
 @click.command(context_settings={"help_option_names": ["-h", "--help"]})
 @click.argument("ids", nargs=-1, metavar="[ID]...")
 @click.option("--json", "as_json", is_flag=True, help="Print a list of verdicts as JSON.")
-@click.option("--summary", is_flag=True, help="Print only the counts by status and kind.")
+@click.option("--summary", is_flag=True, help="Print only the counts and the lemmas assumed.")
 @click.option("--latex", is_flag=True, help="Print the table as a LaTeX tabular.")
 @click.option("--coq", metavar="FOLDER", help="Write the theorems as a project for Coq to check.")
 def main(ids: tuple[str, ...], as_json: bool, summary: bool, latex: bool, coq: str | None) -> None:

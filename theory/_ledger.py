@@ -105,11 +105,20 @@ class Ledger(Mapping[str, Verdict]):
             counts = ((kinds[kind], words) for kind, words in _REFUTED.items() if kinds[kind])
             yield f"Refuted: {', '.join(f'{n} {words[n > 1]}' for n, words in counts)}."
 
+    def _assumptions(self) -> Iterator[str]:
+        assuming = {name: verdict for name, verdict in self.items() if verdict.lemmas}
+        if assuming:
+            in_coq = dict.fromkeys(x for v in assuming.values() for x in v.assumed_in_coq)
+            coq = ", ".join(in_coq) or "none of them, as its library proves each"
+            yield f"The kernel assumes these textbook lemmas. Coq assumes {coq}."
+            yield from (f"  {name}: {', '.join(v.lemmas)}." for name, v in assuming.items())
+
     def summary(self) -> str:
-        """Return the counts by status and by kind, and whether the statuses are those on record."""
+        """Return the counts, the lemmas assumed, and whether the statuses are those on record."""
         counts = Counter(verdict.status for verdict in self.values())
         tally = ", ".join(f"{counts[status]} {status}" for status in get_args(Status))
         lines = [f"{len(self)} claim{'s' * (len(self) != 1)}: {tally}.", *self._breakdown()]
+        lines += self._assumptions()
         lines += [
             f"{name} is {self[name].status}, but is on record as {self._claims[name].expected}."
             for name in self.surprises
@@ -117,12 +126,14 @@ class Ledger(Mapping[str, Verdict]):
         return "\n".join(lines)
 
     def _table(self, statements: bool = False) -> Table:
-        header = ["claim", "status", "source", "how", "kind", "lemmas assumed"]
+        header = ["claim", "status", "source", "how", "kind", "Coq assumes", "the kernel assumes"]
         rows = []
         for name, claim in self._claims.items():
             verdict = self[name]
-            lemmas = ", ".join(verdict.lemmas) or "none"
-            row = [name, verdict.status, claim.source, verdict.reason, claim.kind, lemmas]
+            row = [name, verdict.status, claim.source, verdict.reason, claim.kind]
+            row += [
+                ", ".join(names) or "none" for names in (verdict.assumed_in_coq, verdict.lemmas)
+            ]
             rows.append(row + [claim.statement] * statements)
         return Table(header + ["statement"] * statements, rows)
 

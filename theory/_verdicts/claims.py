@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
+from theory._export.coq.project import assumed_in_coq
 from theory._export.narration import Line, Section
 from theory._export.proof_file import Proof, misprint_proof
 from theory._export.sympy_statement import SymPyStatement, sympy_statement
@@ -202,6 +203,7 @@ class Claim:
             "Note": self.note,
             "Unchecked": self._unchecked,
             "Lemmas": ", ".join(lemmas) or "none assumed" * bool(self._theorems),
+            "In Coq": (", ".join(assumed_in_coq(lemmas)) or "none assumed") * bool(lemmas),
         }
         return Verdict(
             status,

@@ -134,10 +134,10 @@ class Verdict:
             scratch.write_bytes(text.encode("ascii"))
 
     def to_coq(self, folder: str | os.PathLike[str]) -> CoqProject:
-        """Write the theorems of this verdict as a Coq project, which ``make`` checks.
+        """Write the theorems and examples of this verdict as a Coq project, for ``make``.
 
-        The result names them, and says what was left out, such as counterexamples. A verdict
-        without a theorem raises InputError. So does a file in the way that no export wrote.
+        The result names them, and says what was left out, such as misprints. A verdict with
+        nothing to export raises InputError. So does a file in the way that no export wrote.
         """
         if not self._proofs:
             raise InputError(
@@ -162,6 +162,7 @@ class Verdict:
             "title": self.title,
             "steps": list(self.steps),
             "lemmas": list(self.lemmas),
+            "assumed_in_coq": list(self.assumed_in_coq),
             "counterexample": values,
             "parts": [part.to_dict() for part in self.parts],
         }

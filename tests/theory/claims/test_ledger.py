@@ -13,6 +13,7 @@ from click.testing import CliRunner
 
 import theory
 from theory import __main__ as command
+from theory._export.coq.proofs import LAWS
 from theory._verdicts.claims import Misprint, Tally
 from theory._verdicts.theorems import Theorem
 
@@ -110,6 +111,33 @@ def test_summary_counts_faults_apart_from_our_own_questions():
     assert table.summary().splitlines()[1:3] == counts
     assert all(line in table.to_latex() and line in table._repr_html_() for line in counts)
     assert [item["kind"] for item in table.to_list()][:3] == ["false", "gap", "typo"]
+
+
+def test_ledger_tells_what_the_kernel_assumes_from_what_coq_does(monkeypatch):
+    table, lemma = theory.ledger("existence", "dual-bound"), "the Cauchy-Schwarz inequality"
+
+    def shown():
+        rows = [re.split(r"  +", line)[-2:] for line in str(table).splitlines()[:3]]
+        return rows, table.summary().splitlines()[2:4], table.to_list()[1]["assumed_in_coq"]
+
+    head, listed = ["Coq assumes", "the kernel assumes"], f"  dual-bound: {lemma}."
+    opening = "The kernel assumes these textbook lemmas. Coq assumes"
+    assert shown() == (
+        [head, ["none", "none"], ["none", lemma]],
+        [f"{opening} none of them, as its library proves each.", listed],
+        [],
+    )
+    assert "In Coq     none assumed" in str(table["dual-bound"])
+    monkeypatch.delitem(LAWS, lemma)
+    rows = [head, ["none", "none"], [lemma, lemma]]
+    assert shown() == (rows, [f"{opening} {lemma}.", listed], [lemma])
+
+
+def test_every_proved_claim_is_exported_whole_for_coq(tmp_path):
+    output = run("--coq", str(tmp_path)).output
+    left_out = set(re.findall(r"^  ([a-z-]+): ", output, re.MULTILINE))
+    assert "pencil-block-size" in left_out
+    assert not [name for name in left_out if theory.check(name).status == "proved"]
 
 
 def test_kind_agrees_with_status_and_source():
