@@ -30,6 +30,8 @@ MAX_DECISION_DIGITS = 3200
 _CLEAR = 1000
 # Errors that are small beside the largest row swamp one this many digits smaller.
 _GRADED_DIGITS = 6
+# Products of two units below this power of two stay within the range of doubles.
+_LARGEST_EXPONENT = 400
 
 
 @dataclass(frozen=True)
@@ -126,7 +128,7 @@ def decide_feasible(problem: Problem) -> Decision:
 def _arithmetics(
     exact: ExactForm, weight: float, inputs: float, states: float
 ) -> Iterator[Arithmetic]:
-    in_range = max(map(abs, exact.exponents)) < 400
+    in_range = max(map(abs, exact.exponents)) < _LARGEST_EXPONENT
     if in_range and weight + 2 * states <= _GRADED_DIGITS and inputs <= GRADED_INPUT_DIGITS:
         yield DOUBLES
     digits = 50 + int(weight + 2 * states)

@@ -1,5 +1,6 @@
 """Writing the certificate format. Reading it is the checker's business."""
 
+import math
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -89,7 +90,7 @@ def _decimal_places(denominator: flint.fmpz) -> tuple[int, flint.fmpz]:
     """The least k for which the denominator divides 10^k, and the quotient; k = 0 if none."""
     twos = (denominator & -denominator).bit_length() - 1
     odd = denominator >> twos
-    fives = round((odd.bit_length() - 0.5) / 2.321928094887362)
+    fives = round((odd.bit_length() - 0.5) / math.log2(5))
     places = max(twos, fives) if flint.fmpz(5) ** fives == odd else 0
     return places, flint.fmpz(10) ** places // denominator
 

@@ -34,6 +34,8 @@ _CLARABEL_ORDER = 50
 _STRONG = 10
 # A general solver misses the constraint by about this much, so it is asked for that much more.
 _TIGHTENING = 1e-8
+# An equation this much weaker than the strongest is a rounding error of the others.
+_DEPENDENT = 1e-11
 
 
 def lmi_candidates(job: Job) -> Iterator[Candidate]:
@@ -134,7 +136,7 @@ def _independent_equations(B: Array, right: Array, N: Array) -> Array:
         return N
     image = np.einsum("ia,bj->ijab", B, right @ N) + np.einsum("bi,aj->ijab", right, B.T @ N)
     U, values, _ = np.linalg.svd(image.reshape(N.size, -1), full_matrices=False)
-    return U[:, values > 1e-11 * values[0]]
+    return U[:, values > _DEPENDENT * values[0]]
 
 
 def _objective(K: Any, norm: str, formulation: str) -> tuple[Any, list[Any]]:

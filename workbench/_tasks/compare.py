@@ -21,6 +21,9 @@ from workbench._results.solution import Solution
 from workbench._tasks.solve import solve
 from workbench._tasks.task import task
 
+# Gaps below this are rounding errors, so the first such method is the reference.
+_TIED_GAP = 1e-10
+
 
 @task
 def compare(
@@ -78,7 +81,7 @@ def compare(
     rows = [_run(problem, call) for call in calls]
     solutions = [row.solution for row in rows if row.solution]
     if solutions:
-        reference = min(solutions, key=lambda solution: max(solution.gap, 1e-10))
+        reference = min(solutions, key=lambda solution: max(solution.gap, _TIED_GAP))
         rows = [_measured(row, reference) for row in rows]
     short = tuple(name for name, method in METHODS.items() if not method.reaches_minimum)
     return Comparison(rows, options.norm, options.digits, short)

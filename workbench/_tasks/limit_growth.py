@@ -35,6 +35,8 @@ from workbench._tasks.task import task
 _CLOSE_ENOUGH = 0.01
 # Past this, an energy's least eigenvalue is lost in the rounding errors of its largest.
 _LARGEST_OVERSHOOT = 1e6
+# A K that is shown to be a local minimum wins against one that is smaller by less than this.
+_PREFERRED = 1e-4
 
 
 @task
@@ -152,7 +154,9 @@ class GrowthSearch:
                 f"overshoot={allowed:.10g} lies between the bounds {least.lower_bound:.10g} and "
                 f"{least.overshoot:.10g} on the least one, and was not reached; allow a little more"
             )
-        best = min(found, key=lambda limit: limit.norm * (1 - 1e-4 * bool(limit.local_minimum)))
+        best = min(
+            found, key=lambda limit: limit.norm * (1 - _PREFERRED * bool(limit.local_minimum))
+        )
         lower_bound = min(least.lower_bound, best.overshoot)
         return replace(best, requested=allowed, lower_bound=lower_bound, dual=least.dual)
 

@@ -23,6 +23,8 @@ from workbench._tasks.feasibility import feasibility
 from workbench._tasks.task import task
 
 _POINTS = 25
+# The default margins stop at this share of the way to the best, where ‖K‖ may be unbounded.
+_REACH = 0.999
 
 
 @task
@@ -111,4 +113,4 @@ def _default_margins(found: Feasibility, points: int) -> Array:
     span = found.abscissa - found.best_abscissa
     if np.isinf(span):
         span = 2 * abs(found.abscissa) or 1.0
-    return -found.abscissa + span * np.linspace(0, 0.999, points)
+    return -found.abscissa + span * np.linspace(0, _REACH, points)

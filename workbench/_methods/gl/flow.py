@@ -18,6 +18,8 @@ from workbench._model.standard_form import Pair
 
 # A good start takes under ten steps. The rest leave room for the damping to find its size.
 _IMPLICIT_ATTEMPTS = 40
+# As in Levenberg and Marquardt's method, a failed step raises the damping by this factor.
+_DAMPING_FACTOR = 10
 
 
 class Flow:
@@ -90,9 +92,9 @@ class Flow:
                 # F has narrow curved valleys, and a second step returns to the floor.
                 trial = self.step(trial, damping=damping)
             if _descends(point, trial):
-                point, damping = trial, damping / 10
+                point, damping = trial, damping / _DAMPING_FACTOR
             else:
-                damping = max(10 * damping, point.slope / point.epsilon)
+                damping = max(_DAMPING_FACTOR * damping, point.slope / point.epsilon)
         return point, False
 
     def step(self, point: Point, growth: Scalar = 0, damping: Scalar = 0) -> Point:

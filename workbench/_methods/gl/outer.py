@@ -29,6 +29,10 @@ _EULER_PATIENCE = 40
 _EULER_LIMIT = 3000
 # The paper's stopping rule, here relative to f(0).
 _EULER_ZERO = 1e-16
+# Outer steps, apart from those that each digit adds; the classical step takes 3.3 for one.
+_OUTER_STEPS, _CLASSICAL_STEPS_PER_DIGIT = 100, 4
+# A landing starts this many times closer than its errors suggest, and each retry as much again.
+_CLOSER = 10
 # How often an outer step is shortened, and the landing corrected, before GL gives up.
 _RETREATS, _CORRECTIONS = 4, 8
 # Eigenvalues within this many rounding errors of zero have landed.
@@ -148,7 +152,7 @@ class Iteration:
         flow, zero = self._flow, max(_EULER_ZERO * origin.f, origin.noise**2)
         factor = 2 if self._settings.outer == "doubled" else 1
         point = bounding = origin
-        for _ in range(100):
+        for _ in range(_OUTER_STEPS):
             direction = point.K if point.epsilon else -point.G
             point = flow.on_sphere(direction, point.epsilon + factor * point.f / point.slope)
             # The doubled step overshoots by the square of the angle; the classical one has room.
@@ -167,9 +171,10 @@ class Iteration:
         flow, classical = self._flow, self._settings.outer == "classical"
         first = 2 * origin.f / origin.slope * (0.5 if classical else 1 - _SHORT)
         point, settled = self._settle(flow.on_sphere(-origin.G, first))
-        closeness = 0.1
+        closeness = 1 / _CLOSER
         self._record(point)
-        for _ in range(100 + (4 if classical else 1) * flow.pair.arithmetic.digits):
+        per_digit = _CLASSICAL_STEPS_PER_DIGIT if classical else 1
+        for _ in range(_OUTER_STEPS + per_digit * flow.pair.arithmetic.digits):
             if not point.active:
                 return self._result(point, point)
             if self._is_hopeless(point) or not settled:
@@ -186,7 +191,7 @@ class Iteration:
                 if exhausted:
                     break
                 # Near a borderline the path bends sharply at its end, so come closer first.
-                point, closeness = flow.resumed(point), closeness / 10
+                point, closeness = flow.resumed(point), closeness / _CLOSER
                 continue
             distance = self._distance(point)
             short = 0.5 if classical else min(np.sqrt(distance / point.epsilon), _SHORT)

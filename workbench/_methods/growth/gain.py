@@ -22,6 +22,10 @@ _SHRINK, _LAST_SHARE = 5, 2e-5
 # A point is central once its squared Newton decrement is under this many times μ.
 _CENTRAL = 0.5
 _SHORTEST_STEP, _GAIN_STEPS = 1e-7, 8
+# Each step tries this much more of the Hessian's indefinite part, and then that much less.
+_MORE_TRUST, _LESS_TRUST = 0.35, 0.3
+# A step goes this share of the way to the boundary, so that the next has room.
+_TO_BOUNDARY = 0.95
 # Keeps a Hessian invertible that rounding has made singular.
 _DAMPING = 1e-14
 
@@ -140,15 +144,15 @@ def _step(
     mixed = -doubled(np.linalg.solve(X, problem.N @ adjoint(loop.K @ problem.N)) @ units) / 2
 
     system = NewtonSystem(cones, closed.F, closed.G, scalars)
-    trust = 1.0 if trust >= 0.7 else trust + 0.35
+    trust = 1.0 if trust >= 2 * _MORE_TRUST else trust + _MORE_TRUST
     while not system.factor(mixed * trust if trust else None, own):
-        trust = trust - 0.3 if trust > 0.6 else 0.0
+        trust = trust - _LESS_TRUST if trust > 2 * _LESS_TRUST else 0.0
     aims = [np.diag(mu / cone.level) for cone in cones]
     dX, ds, dS = system.step(aims, cost)
     decrement = sum(np.vdot(aim, S).real for aim, S in zip(aims, dS, strict=True)) - cost @ ds
     dY = np.tensordot(ds, units, 1) @ X
 
-    length = min(0.95 * min(map(Cone.reach, cones, dS)), 1.0)
+    length = min(_TO_BOUNDARY * min(map(Cone.reach, cones, dS)), 1.0)
     before = problem.barrier(loop, mu)
     while True:
         point = Point(X + length * dX, loop.point.c and loop.point.c + length * ds[0])
@@ -161,7 +165,7 @@ def _step(
         if (length := length / 2) < _SHORTEST_STEP:
             raise np.linalg.LinAlgError("no step lowers the barrier")
     dZ = [aim - np.diag(cone.level) - S for aim, cone, S in zip(aims, cones, dS, strict=True)]
-    dual = min(0.95 * min(map(Cone.reach, cones, dZ)), 1.0)
+    dual = min(_TO_BOUNDARY * min(map(Cone.reach, cones, dZ)), 1.0)
     cones = [
         cone.moved(cone.scaled(S) - np.diag(cone.level), dual * Z)
         for cone, S, Z in zip(cones, problem.slacks(moved), dZ, strict=True)
