@@ -20,6 +20,8 @@ from workbench._files.variables import Variables, located
 PathLike = str | os.PathLike[str]
 
 _MOST_LISTED = 20
+_ASSIGNMENT = re.compile(r"(?m)(?:^|;)[ \t]*+[A-Za-z][\w.]*+[ \t]*+=")
+_EXTENSION = re.compile(r"\.[A-Za-z]\w*+(?::[\w.]++)?\Z")
 
 
 @dataclass(eq=False)
@@ -112,8 +114,11 @@ def names_a_source(text: str) -> bool:
 def is_typed(text: str) -> bool:
     if _exists(text) or re.search(r"\][^\[\]]*\.[A-Za-z]\w*\Z", text[-300:]):
         return False
-    text = plain(text)
-    return starts_with_matrix(text) or is_script(text, "") or bool(re.match(r"\s*\[", text))
+    is_file, text = _exists(split_source(text)[0]) or _EXTENSION.search(text[-300:]), plain(text)
+    # A name such as Re=100 is a file's, but with the end of a statement it is a script.
+    assigns = not is_file and _ASSIGNMENT.search(text) and (";" in text or "\n" in text)
+    is_bracketed = starts_with_matrix(text) or re.match(r"\s*\[", text)
+    return bool(is_bracketed or assigns or is_script(text, ""))
 
 
 def join_words(words: list[str]) -> str:

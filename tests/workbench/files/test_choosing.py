@@ -200,6 +200,20 @@ def test_typed_problems():
         assert pickle.loads(pickle.dumps(problem)).A.tolist() == [[1, 2], [3, 4]]
 
 
+@pytest.mark.parametrize(
+    "text", ["A=-2^2;B=2^-1;", "A=-2^2;B=2^-1", "clear; A = -sqrt(16), B = 1/2;", "A=-4*1\nB=2^-1"]
+)
+def test_a_typed_script_needs_no_brackets(text):
+    problem = load(text)
+    assert (problem.A.tolist(), problem.B.tolist()) == ([[-4]], [[0.5]])
+
+
+@pytest.mark.parametrize("name", ["Re=100", "Re=100,n=3", "Re=2^8;n=3.mat", "Re=2^8;n=3.mat:A"])
+def test_a_missing_file_with_an_equals_sign_is_no_script(name):
+    with pytest.raises(InputError, match="no such file"):
+        load(name)
+
+
 def test_read_matrix_needs_a_name_among_several():
     path = plant(A=A, B=B, note="x")
     with pytest.raises(InputError, match=r"A \(3×3\), B \(3×2\) and note \(text\). Choose"):
