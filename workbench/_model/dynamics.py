@@ -16,7 +16,6 @@ from workbench._linalg.kernels import kernel_basis, without_noise
 from workbench._linalg.poles import MAX_POLES, Poles, poles_of, row_rates
 from workbench._model.problem import Problem
 from workbench._model.projection import without_held_states
-from workbench._model.systems import with_feedback
 
 
 @dataclass(frozen=True)
@@ -173,8 +172,7 @@ def closed_loop_of(problem: Problem, K: Array) -> Any:
 
         return aslinearoperator(A) - aslinearoperator(B) @ aslinearoperator(K)
     loop = dense(A) - B @ K
-    if problem._system is None or problem.constraint is not None:
+    if problem._outputs is None or problem.constraint is not None:
         return loop
     explicit = [X if problem.E is None else np.linalg.solve(dense(problem.E), X) for X in (loop, B)]
-    system = with_feedback(problem._system, explicit[0], explicit[1], K)
-    return loop if system is None else system
+    return problem._outputs.with_feedback(explicit[0], explicit[1], K)

@@ -14,7 +14,7 @@ from workbench._base.numbers import exact_option
 from workbench._files.matlab_notation import parse_matrix
 from workbench._model.descriptor import without_algebraic_states
 from workbench._model.second_order import first_order
-from workbench._model.systems import system_matrices
+from workbench._model.systems import outputs_of, system_matrices
 from workbench._model.weights import require_weight
 
 # The matrices beside A and B; and those among them of which a flat list is one row.
@@ -89,7 +89,7 @@ class Problem:
         margin: Any = 0,
         source: str | None = None,
     ) -> None:
-        self._system = A if B is None else None
+        self._outputs = outputs_of(A) if B is None else None
         if B is None:
             A, B, E, taken = system_matrices(A, E, output_feedback=C is not None)
             source = taken if source is None else source

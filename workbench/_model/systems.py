@@ -1,6 +1,7 @@
 """The matrices of a state-space object: python-control's, SciPy's, or one like them."""
 
 import warnings
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -75,13 +76,27 @@ def is_system(value: Any) -> bool:
     return any(hasattr(value, name) for name in _SAMPLE_TIMES)
 
 
-def with_feedback(system: Any, A: Array, B: Array, K: Array) -> Any:
-    """A system like this one with these A and B, whose outputs feel u = v − Kx. None if unknown."""
-    if _is_a(system, "lti") and _is_a(system, "StateSpace"):
-        return type(system)(A, B, system.C - system.D @ K, system.D)
-    if not type(system).__module__.startswith("control."):
+@dataclass(frozen=True)
+class Outputs:
+    """What rebuilds a system around another A and B, copied so that no later edit reaches it."""
+
+    kind: type
+    C: Array
+    D: Array
+    keywords: dict[str, Any]
+
+    def with_feedback(self, A: Array, B: Array, K: Array) -> Any:
+        """A system of this kind, whose outputs feel u = v − Kx."""
+        return self.kind(A, B, self.C - self.D @ K, self.D.copy(), **self.keywords)
+
+
+def outputs_of(system: Any) -> Outputs | None:
+    """None unless it is python-control's or SciPy's."""
+    keywords = {}
+    if _is_a(system, "StateSpace") and type(system).__module__.startswith("control."):
+        names = ("input", "output", "state")
+        keywords = {f"{name}s": list(getattr(system, f"{name}_labels")) for name in names}
+        keywords["dt"] = system.dt
+    elif not (_is_a(system, "lti") and _is_a(system, "StateSpace")):
         return None
-    labels = {
-        name: getattr(system, f"{name[:-1]}_labels") for name in ("inputs", "outputs", "states")
-    }
-    return type(system)(A, B, system.C - system.D @ K, system.D, system.dt, **labels)
+    return Outputs(type(system), np.array(system.C), np.array(system.D), keywords)

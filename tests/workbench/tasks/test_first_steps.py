@@ -60,6 +60,16 @@ def test_a_system_comes_back_closed(kind):
     np.testing.assert_allclose(np.sort(solution.poles), np.sort(np.linalg.eigvals(loop.A)))
 
 
+@pytest.mark.parametrize("kind", [control.ss, scipy.signal.StateSpace])
+def test_later_edits_of_a_system_do_not_reach_its_closed_loop(kind):
+    system = kind(A, B, [[1.0, 1]], [[2.0]])
+    solution = wb.solve(system)
+    system.C[:], system.D[:] = 7, 7
+    solution.closed_loop.D[:] = 9
+    np.testing.assert_allclose(solution.closed_loop.C, 1 - 2 * solution.K)
+    assert solution.closed_loop.D.tolist() == [[2]]
+
+
 def test_a_large_closed_loop_is_an_operator():
     problem = wb.gallery.heat(50)
     solution, x = wb.solve(problem), np.ones(2500)
