@@ -7,12 +7,11 @@ import click
 
 from workbench import __version__
 from workbench._base.spelling import spelling_errors
-from workbench._cli.assess import assess
 from workbench._cli.exact import certify, identify, verify
 from workbench._cli.growth import limit_growth
 from workbench._cli.paper import paper
 from workbench._cli.plot import plot
-from workbench._cli.solving import check, compare, solve, sweep
+from workbench._cli.solving import assess, check, compare, solve, sweep
 
 INTERRUPTED = 130
 

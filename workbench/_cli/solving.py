@@ -91,3 +91,15 @@ def sweep(problem: wb.Problem, norm: str, margins: str | None, points: int) -> i
         swept = wb.sweep(problem, margins.split(","), norm)
     show(swept)
     return 0 if any(swept.solutions) else NEGATIVE
+
+
+@problem_command
+@click.option(
+    "--K",
+    "gain",
+    metavar="FILE",
+    help='The gain: a file, FILE:VARIABLE or "[1 2]". Default: the open loop.',
+)
+def assess(problem: wb.Problem, gain: str | None) -> None:
+    """Judge any gain: its margin, stability, and the peak of the transient."""
+    show(wb.assess(problem, gain))

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -42,7 +43,7 @@ def _mismatch(x: Numbers, y: Numbers) -> Unreadable:
 
 
 def _entrywise(
-    operation: Callable[..., Array], x: Numbers, y: Numbers, matters: Callable[..., Array]
+    operation: Callable[..., Array], matters: Callable[..., Array], x: Numbers, y: Numbers
 ) -> Numbers:
     """``matters`` tells, from where the operands are nonzero, where the result can be."""
     bits = x.bits + y.bits
@@ -53,26 +54,15 @@ def _entrywise(
     return computed(exact, operation(x.doubles, y.doubles))
 
 
-def add(x: Numbers, y: Numbers) -> Numbers:
-    return _entrywise(operator.add, x, y, operator.or_)
-
-
-def subtract(x: Numbers, y: Numbers) -> Numbers:
-    return _entrywise(operator.sub, x, y, operator.or_)
-
-
-def times(x: Numbers, y: Numbers) -> Numbers:
-    return _entrywise(operator.mul, x, y, operator.and_)
+add = partial(_entrywise, operator.add, operator.or_)
+subtract = partial(_entrywise, operator.sub, operator.or_)
+times = partial(_entrywise, operator.mul, operator.and_)
 
 
 def over(x: Numbers, y: Numbers) -> Numbers:
     if not y.nonzero.all():
         raise Unreadable("it divides by zero")
-    return _entrywise(operator.truediv, x, y, operator.and_)
-
-
-def negative(x: Numbers) -> Numbers:
-    return subtract(filled(1, 1), x)
+    return _entrywise(operator.truediv, operator.and_, x, y)
 
 
 def conjugate(x: Numbers) -> Numbers:

@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 
 from gmpy2 import mpq
 
@@ -48,9 +48,9 @@ def _strcmp(first: Value, second: Value) -> Numbers:
 _OF_VALUES: dict[str, Callable[..., Value]] = {
     "struct": _struct,
     "strcmp": _strcmp,
-    "ss": systems.ss,
-    "dss": systems.dss,
-    "sparss": systems.dss,
+    "ss": partial(systems.system_of, "ABCD"),
+    "dss": partial(systems.system_of, "ABCDE"),
+    "sparss": partial(systems.system_of, "ABCDE"),
 }
 _WITH_OUTPUTS: dict[str, Callable[..., Sequence[Value]]] = {
     "ssdata": systems.ssdata,

@@ -22,7 +22,8 @@ def field_named(name: str) -> str | None:
     return name if name in FIELDS else None
 
 
-def _system(letters: str, arguments: Sequence[Value]) -> Struct:
+def system_of(letters: str, *arguments: Value) -> Struct:
+    """``letters`` name the matrices that come first."""
     fields: dict[str, Value] = {"E": filled(0, 0), "Ts": filled(1, 1)}
     count = next((k for k, value in enumerate(arguments) if isinstance(value, str)), len(arguments))
     if count == 1 and isinstance(first := known(arguments[0]), Struct) and len(arguments) == 1:
@@ -47,14 +48,6 @@ def with_properties(system: Struct, pairs: Sequence[Value]) -> Struct:
         elif name.lower().endswith("delay"):
             fields[name] = value
     return Struct(fields, is_system=True)
-
-
-def ss(*arguments: Value) -> Struct:
-    return _system("ABCD", arguments)
-
-
-def dss(*arguments: Value) -> Struct:
-    return _system("ABCDE", arguments)
 
 
 def is_empty(value: Value) -> bool:

@@ -78,7 +78,7 @@ def rerun(path: Path, notebook: NotebookNode) -> Iterator[Fault]:
     code = list(cells(path, notebook, "code"))
     if not code:
         return
-    for (place, cell), outcome in zip(code, _nbval(path), strict=False):
+    for (place, cell), outcome in zip(code, _nbval(path, len(code)), strict=False):
         fresh = outcome["outputs"]
         if traceback := _traceback(fresh):
             yield place.fault("error", "it fails", traceback)
@@ -93,13 +93,12 @@ def rerun(path: Path, notebook: NotebookNode) -> Iterator[Fault]:
         yield from outputs.unseen_by_nbval(place, cell.outputs, fresh)
 
 
-def _nbval(path: Path) -> list[dict[str, Any]]:
+def _nbval(path: Path, expected: int) -> list[dict[str, Any]]:
     with _environment() as (scratch, environment):
         script, report = Path(__file__).with_name("nbval_report.py"), scratch / "report.json"
         command = [sys.executable, "-P", str(script), path.name, str(report)]
         run = subprocess.run(command, cwd=path.parent, env=environment, capture_output=True)
         outcomes = json.loads(report.read_bytes()) if report.exists() else []
-    expected = sum(cell.cell_type == "code" for cell in read_notebook(path).cells)
     if len(outcomes) < expected and not (outcomes and _traceback(outcomes[-1]["outputs"])):
         said = (run.stdout + run.stderr).decode(errors="replace")[-2000:]
         raise InputError(f"nbval could not run {path}:\n{said}")
