@@ -22,6 +22,7 @@ from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from itertools import accumulate, chain, pairwise, product, zip_longest
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 from weakref import WeakValueDictionary
@@ -218,27 +219,36 @@ def terms_of(statements: Iterable[Statement]) -> list[Term]:
 
 def conditions(statements: Iterable[Statement]) -> list[Statement]:
     """Return what makes the inverses and the roots in some statements exist."""
-    partial = (X for X in subterms(terms_of(statements)) if X.op in PARTIAL)
-    return [(injective if X.op == "inverse" else psd)(X.args[0]) for X in partial]
+    terms = (X for X in subterms(terms_of(statements)) if X.op in PARTIAL)
+    return [(injective if X.op == "inverse" else psd)(X.args[0]) for X in terms]
 
 
 # 2. The rules. Each takes matrices, and gives its premises and its conclusions.
 
 Rule: TypeAlias = Callable[..., tuple[list[Statement], list[Statement]]]
-zero, psd, pd, injective = ((lambda X, kind=kind: say(kind, X)) for kind in list(KINDS)[:4])
-tr, inv, sqrt = ((lambda X, op=op: apply(op, X)) for op in ("trace", "inverse", "sqrt"))
+zero, injective = partial(say, "zero"), partial(say, "injective")
+psd, pd = partial(say, "semidefinite"), partial(say, "definite")
+tr, inv, sqrt = partial(apply, "trace"), partial(apply, "inverse"), partial(apply, "sqrt")
 
 
 def rank(X: Term, count: Size) -> Statement:
     return say("rank", X, counts=[count])
 
 
+def is_identity(X: Term) -> Statement:
+    return zero(X - eye(X.rows))
+
+
+def norm(X: Term) -> Term:
+    return sqrt(tr(X.H @ X))
+
+
 RULES: dict[str, Rule] = {
     "identity": lambda X: ([], [pd(eye(X.columns))]),
-    "blocks": lambda *Xs: (
-        [],
-        [zero(diagonal(*(eye(X.columns) for X in Xs)) - eye(total(*(X.columns for X in Xs))))],
-    ),
+    "blocks": lambda *Xs: ([], [is_identity(diagonal(*(eye(X.columns) for X in Xs)))]),
+    "diagonal": lambda X: ([say("diagonal", X)], [zero(X.T - X)]),
+    "symmetric": lambda X: ([zero(X.T - X)], []),  # `Replay` then multiplies out with X.T = X,
+    "hermitian": lambda X: ([zero(X.H - X)], []),  # or with X.H = X.
     "weaken": lambda X: ([pd(X)], [psd(X), injective(X)]),
     "strengthen": lambda X: ([psd(X), injective(X)], [pd(X)]),
     "sum": lambda X, Y: ([psd(X), psd(Y)], [psd(X + Y)]),
@@ -251,10 +261,7 @@ RULES: dict[str, Rule] = {
     "strict trace": lambda X, Y: ([pd(X), pd(Y)], [pd(tr(X @ Y))]),
     "transpose": lambda X: ([psd(X)], [psd(X.T)]),
     "kernel": lambda X, C: ([pd(X)], [say("kernel", X, C)]),
-    "inverse": lambda X: (
-        [injective(X)],
-        [zero(X @ inv(X) - eye(X.rows)), zero(inv(X) @ X - eye(X.rows))],
-    ),
+    "inverse": lambda X: ([injective(X)], [is_identity(X @ inv(X)), is_identity(inv(X) @ X)]),
     "root": lambda X: ([psd(X)], [psd(sqrt(X)), zero(sqrt(X) @ sqrt(X) - X)]),
     "only root": lambda X, Y: ([psd(Y), zero(Y @ Y - X)], [psd(X), zero(sqrt(X) - Y)]),
     "product": lambda X, Y: ([injective(X), injective(Y)], [injective(X @ Y)]),
@@ -298,15 +305,10 @@ LEMMAS: dict[str, Rule] = {
     "definiteness of the norm": lambda X, W: ([pd(W), psd(-tr(X.H @ W @ X))], [zero(X)]),
     "the Cauchy-Schwarz inequality": lambda X, Y: (
         [],
-        [
-            psd(
-                sqrt(tr(X.H @ X)) * sqrt(tr(Y.H @ Y))
-                - number(Fraction(1, 2)) * tr(X.H @ Y + Y.H @ X)
-            )
-        ],
+        [psd(norm(X) * norm(Y) - number(Fraction(1, 2)) * tr(X.H @ Y + Y.H @ X))],
     ),
+    "uniqueness of the square root": RULES["only root"],
 }
-LEMMAS["uniqueness of the square root"] = RULES["only root"]
 # So many of the last matrices are new symbols, and the lemma holds for some value of them.
 CHOOSES = {"the spectral theorem": 2, "continuity of the least eigenvalue": 2}
 CHOOSES |= {"Finsler's lemma": 1, "openness of the definite cone": 1}
@@ -324,10 +326,6 @@ def infer(
             return [old, *equations], [old._replace(terms=tuple(terms))]
         case "adjoint", [], [Statement("semidefinite" | "kernel" | "inertia", (X, *_), _, False)]:
             return [*premises], [zero(X.H - X)]
-        case "diagonal", [X], _:
-            return [say("diagonal", X)], [zero(X.T - X)]
-        case "symmetric" | "hermitian", [X], _:  # `Replay` stops telling the two apart.
-            return [zero((X.T if rule == "symmetric" else X.H) - X)], []
         case "number", [c], _ if c.op == "number" and c.data > 0:
             return [], [pd(c)]
         case "sizes", [X], _ if at_most(X.rows, X.columns):
@@ -776,7 +774,7 @@ class Instance:
             self.budget.spend(sum(weight(x) ** 2 for row in M for x in row if x))
             if X.op in PARTIAL:
                 (Y,) = X.args
-                laws = [zero(X @ X - Y), psd(X)] if X.op == "sqrt" else [zero(X @ Y - eye(X.rows))]
+                laws = [zero(X @ X - Y), psd(X)] if X.op == "sqrt" else [is_identity(X @ Y)]
                 require(all(map(self.holds, laws)), f"the value given for a {X.op} is wrong")
         return self.known[term]
 

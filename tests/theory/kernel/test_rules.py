@@ -101,6 +101,7 @@ def conforming_arguments(rule):
 
 # No random matrices meet the equation among the premises of Sylvester's law; the ledger's do.
 UNTRIED = {*kernel.CHOOSES, "Sylvester's law of inertia"}
+UNTRIED |= {"symmetric", "hermitian"}  # They conclude nothing.
 RULES = {name: rule for name, rule in (kernel.RULES | kernel.LEMMAS).items() if name not in UNTRIED}
 
 
