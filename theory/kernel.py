@@ -331,7 +331,10 @@ def infer(
         case "sizes", [X], _ if at_most(X.rows, X.columns):
             return [], [say("at most", counts=X.shape)]
     require(rule in RULES or rule in LEMMAS, "there is no such rule, or it does not apply")
-    return (RULES | LEMMAS)[rule](*terms)
+    law = RULES.get(rule) or LEMMAS[rule]
+    count = max(len(terms), 1) if rule == "blocks" else law.__code__.co_argcount
+    require(len(terms) == count, f"the number of its terms must be {count}, not {len(terms)}")
+    return law(*terms)
 
 
 # 3. Numbers: fractions, extended by one real algebraic number θ, and then by i.
@@ -633,6 +636,11 @@ class Result:
         return sorted({name for size in sizes for name, _ in size} - {"1"})
 
 
+def assigned(symbols: Sequence[Term], values: Sequence[Term]) -> dict[Term, Term]:
+    require(len(values) == len(symbols), "there must be one term for each symbol")
+    return dict(zip(symbols, values, strict=True))
+
+
 def substituted(
     statements: list[Statement], values: dict[Term, Term], sizes: dict[str, Size]
 ) -> list[Statement]:
@@ -658,7 +666,7 @@ def instance_of(
     """Return the premises and the conclusions of a theorem, as a rule."""
     require(theorem.kind in ("theorem", "opposite"), "only a theorem can be used")
     require(sorted(sizes) == theorem.sizes, "each size of the theorem needs a value")
-    values = dict(zip(theorem.for_all + theorem.exists, terms, strict=True))
+    values = assigned(theorem.for_all + theorem.exists, terms)
     shown = theorem.goals + conditions(theorem.given + theorem.goals)
     return substituted(theorem.given, values, sizes), substituted(shown, values, sizes)
 
@@ -677,7 +685,7 @@ class Replay:
         self.mentioned = set(result.for_all)
 
     def require_real(self, symbols: list[Term], values: list[Term]) -> None:
-        for X, Y in zip(symbols, values, strict=True):
+        for X, Y in assigned(symbols, values).items():
             may_differ = X.is_real and not Y.is_real and self.expansion.of(Y.H.T - Y)
             require(not may_differ, f"the value of {X.data} is not real")
 
@@ -734,9 +742,7 @@ class Replay:
     def finish(self) -> None:
         result, facts = self.result, set(self.facts)
         self.require_real(result.exists, result.witnesses)
-        goals = substituted(
-            result.goals, dict(zip(result.exists, result.witnesses, strict=True)), {}
-        )
+        goals = substituted(result.goals, assigned(result.exists, result.witnesses), {})
         for i, goal in enumerate(goals):
             require(goal in facts, f"no step shows goal {i}")
         exist = facts.issuperset(conditions(result.given + goals))

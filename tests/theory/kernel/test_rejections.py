@@ -92,6 +92,15 @@ def test_rule_does_not_apply(rule, terms, premise, conclusion):
         check(given, [conclusion], [step(rule, terms, given, [conclusion])])
 
 
+@pytest.mark.parametrize(
+    ("rule", "terms", "words"),
+    [("sum", [A], "2, not 1"), ("weaken", [A, B], "1, not 2"), ("blocks", [], "1, not 0")],
+)
+def test_rule_needs_its_number_of_terms(rule, terms, words):
+    with pytest.raises(kernel.Rejected, match=f"the number of its terms must be {words}$"):
+        check([], [pd(A)], [step(rule, terms, [], [pd(A)])])
+
+
 @pytest.mark.parametrize("X", [inv(A), sqrt(A)])
 def test_statement_must_have_a_meaning(X):
     with pytest.raises(kernel.Rejected, match="not shown to exist"):
@@ -110,6 +119,10 @@ class TestWitnesses:
 
     def test_some_value_serves(self):
         assert check(self.given, self.shown, [self.choice], exists=[t]).results[0].lemmas == [OPEN]
+
+    def test_each_symbol_has_one(self):
+        with pytest.raises(kernel.Rejected, match="one term for each symbol"):
+            check(self.given, self.shown, [self.choice], exists=[t], witnesses=[t, t])
 
     def test_some_is_not_all(self):
         with pytest.raises(kernel.Rejected, match="new symbol"):
@@ -166,6 +179,11 @@ class TestTheorems:
     def test_at_values_that_it_does_not_cover(self, X, sizes, words):
         with pytest.raises(kernel.Rejected, match=words):
             self.used(X, sizes)
+
+    def test_each_symbol_needs_one_value(self):
+        used = step("theorem", [], [], [pd(A)], theorem=self.lemma, sizes={"n": n, "k": k})
+        with pytest.raises(kernel.Rejected, match="one term for each symbol"):
+            check([], [pd(A)], [used])
 
     def test_theorem_cannot_use_itself(self):
         data = document([self.lemma])
