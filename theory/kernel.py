@@ -552,15 +552,11 @@ class Expansion:
         return {((), (self.cycle(word),)): UNIT}
 
     def flip(self, p: Polynomial, flip: int) -> Polynomial:
-        return self.collect(
-            (
-                self.monomial(
-                    self.flipped(u, flip), [self.cycle(self.flipped(w, flip)) for w in s]
-                ),
-                c.conjugate() if flip & CONJUGATE else c,
-            )
-            for (u, s), c in p.items()
-        )
+        terms = []
+        for (u, s), c in p.items():
+            word, traces = self.flipped(u, flip), [self.cycle(self.flipped(w, flip)) for w in s]
+            terms.append((self.monomial(word, traces), c.conjugate() if flip & CONJUGATE else c))
+        return self.collect(terms)
 
     def of(self, term: Term) -> Polynomial:
         for X in post_order([term], lambda X: () if X.op in PARTIAL else X.args, self.known):
@@ -754,12 +750,8 @@ class Replay:
 Matrix: TypeAlias = list[list[Number]]
 
 
-def adjoint(M: Matrix) -> Matrix:
-    return [[x.conjugate() for x in column] for column in zip(*M, strict=True)]
-
-
-def vanishes(entries: Iterable[Number]) -> bool:
-    return not any(x and reciprocal(x) for x in entries)
+def dot(row: Sequence[Number], column: Sequence[Number]) -> Number:
+    return sum((x * y for x, y in zip(row, column, strict=True) if x and y), ZERO)
 
 
 class Instance:
@@ -805,7 +797,7 @@ class Instance:
             case "transpose", [M]:
                 return [list(column) for column in zip(*M, strict=True)]
             case "adjoint", [M]:
-                return adjoint(M)
+                return [[x.conjugate() for x in column] for column in zip(*M, strict=True)]
             case "trace", [M]:
                 return [[sum((row[i] for i, row in enumerate(M)), ZERO)]]
             case "block", _:
@@ -827,9 +819,8 @@ class Instance:
             top = M.pop(k)
             self.budget.spend(len(M) + sum(weight(x) for x in top if x) ** 2)
             if isinstance(pivot := top.pop(k), Algebraic):
-                self.budget.spend(
-                    (len(pivot.coefficients) * max(map(weight, pivot.root.between))) ** 2
-                )
+                precision = max(map(weight, pivot.root.between))
+                self.budget.spend((len(pivot.coefficients) * precision) ** 2)
             signs.append(is_positive(pivot))
             factor = reciprocal(pivot) * -1
             for row in M:
@@ -847,7 +838,8 @@ class Instance:
         X, M = terms[0], values[0]
         if kind in ("zero", "diagonal"):
             places = ((i, j, x) for i, row in enumerate(M) for j, x in enumerate(row))
-            return vanishes(x for i, j, x in places if i != j or kind == "zero")
+            entries = (x for i, j, x in places if i != j or kind == "zero")
+            return not any(x and reciprocal(x) for x in entries)  # This confirms that x is not 0.
         if kind in ("injective", "rank"):
             return self.inertia(X.H @ X)[0] == (counts[0] if counts else len(M[0]))
         if not self.holds(zero(X.H - X)):
@@ -858,10 +850,6 @@ class Instance:
         if kind == "inertia":
             return found == counts
         return not found[1] if kind == "semidefinite" else found[0] == len(M)
-
-
-def dot(row: Sequence[Number], column: Sequence[Number]) -> Number:
-    return sum((x * y for x, y in zip(row, column, strict=True) if x and y), ZERO)
 
 
 # 7. Reading a file.
