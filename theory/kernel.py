@@ -603,10 +603,10 @@ class Step(NamedTuple):
     rule: str
     terms: list[Term]
     premises: list[int]  # Facts are numbered: the hypotheses, then each step's conclusions.
-    conclusions: list[Statement]
-    chosen: list[Term]  # The last few of `terms`, if the step chooses new symbols.
     theorem: Result | None
     sizes: dict[str, Size]
+    conclusions: Sequence[Statement] = ()  # `Replay` fills in this and the next.
+    chosen: Sequence[Term] = ()  # The last few of `terms`, if the step chooses new symbols.
 
 
 @dataclass(eq=False, repr=False)
@@ -671,7 +671,8 @@ class Replay:
     """The facts of one theorem so far."""
 
     def __init__(self, result: Result, budget: Budget) -> None:
-        self.result, self.facts, self.expansion = result, [*result.given], Expansion(set(), budget)
+        self.result, self.budget = result, budget
+        self.facts, self.expansion = [*result.given], Expansion(set(), budget)
         bound = result.for_all + result.exists
         distinct = len(set(bound)) == len(bound)
         require(distinct and all(X.op in SYMBOLS for X in bound), "quantify each symbol once")
@@ -685,26 +686,18 @@ class Replay:
             may_differ = X.is_real and not Y.is_real and self.expansion.of(Y.H.T - Y)
             require(not may_differ, f"the value of {X.data} is not real")
 
-    def step(
-        self,
-        rule: str,
-        terms: list[Term],
-        cited: list[int],
-        theorem: Result | None,
-        sizes: dict[str, Size],
-    ) -> None:
-        premises = [pick(self.facts, i) for i in cited]
+    def step(self, step: Step) -> None:
+        rule, terms, theorem = step.rule, step.terms, step.theorem
+        premises = [pick(self.facts, i) for i in step.premises]
         free = len(theorem.for_all) if theorem else len(terms) - CHOOSES.get(rule, 0)
         arguments, chosen = terms[:free], terms[free:]
         if theorem:
-            self.expansion.budget.spend(
-                len(list(subterms(terms_of(theorem.given + theorem.goals))))
-            )
-            needed, conclusions = instance_of(theorem, terms, sizes)
+            self.budget.spend(len(list(subterms(terms_of(theorem.given + theorem.goals)))))
+            needed, conclusions = instance_of(theorem, terms, step.sizes)
             self.require_real(theorem.for_all, arguments)
             may_be_real = [X.is_real for X in theorem.exists]
         else:
-            self.expansion.budget.spend(len(terms) ** 2)
+            self.budget.spend(len(terms) ** 2)
             needed, conclusions = infer(rule, terms, premises)
             may_be_real = [X.rows == ONE or all(Y.is_real for Y in arguments) for X in chosen]
         require(premises == needed, "the facts cited are not the premises")
@@ -717,17 +710,17 @@ class Replay:
             self.multiply_out(terms[0], terms[1], set(terms_of(premises)))
         if rule in ("symmetric", "hermitian"):
             new = terms[0], TRANSPOSE if rule == "symmetric" else ADJOINT
-            self.expansion = Expansion(self.expansion.symmetries | {new}, self.expansion.budget)
+            self.expansion = Expansion(self.expansion.symmetries | {new}, self.budget)
         assumed = theorem.lemmas if theorem else [rule] * (rule in LEMMAS)
         self.result.lemmas += [name for name in assumed if name not in self.result.lemmas]
-        self.result.steps.append(Step(rule, terms, cited, conclusions, chosen, theorem, sizes))
+        self.result.steps.append(step._replace(conclusions=conclusions, chosen=chosen))
         self.facts += conclusions
 
     def multiply_out(self, X: Term, combination: Term, zeros: set[Term]) -> None:
         """X is zero if it multiplies out to a combination that has a zero in every product."""
         zeros = set(post_order(zeros, lambda Y: Y.args if Y.op in INVOLUTIONS else ()))
         for Y in list(subterms([combination], zeros)):
-            self.expansion.budget.spend(1)
+            self.budget.spend(1)
             enough = any if Y.op in ("mul", "scale") else all
             is_linear = bool(Y.args) and Y.op not in PARTIAL
             if Y.op == "zero" or (is_linear and enough(Z in zeros for Z in Y.args)):
@@ -943,7 +936,7 @@ def check_theorem(
         with within(f"step {position} ({rule!r:.50})"):
             theorem = pick(theorems, step["theorem"]) if more else None
             sizes = {name: read_size(size) for name, size in step.get("sizes", {}).items()}
-            replay.step(rule, [pick(terms, i) for i in parts], cited, theorem, sizes)
+            replay.step(Step(rule, [pick(terms, i) for i in parts], cited, theorem, sizes))
     replay.finish()
 
 
