@@ -924,9 +924,8 @@ def read_statement(item: Any, terms: list[Term]) -> Statement:
 def check_theorem(
     result: Result, item: Any, terms: list[Term], earlier: list[Result], budget: Budget
 ) -> None:
-    *lists, uses, steps = fields(
-        item, for_all=list, exists=list, witnesses=list, uses=list, steps=list
-    )
+    keys = dict.fromkeys(("for_all", "exists", "witnesses", "uses", "steps"), list)
+    *lists, uses, steps = fields(item, **keys)
     result.for_all, result.exists, result.witnesses = ([pick(terms, i) for i in x] for x in lists)
     theorems, replay = [pick(earlier, i) for i in uses], Replay(result, budget)
     for position, step in enumerate(steps):
@@ -944,9 +943,8 @@ def check_instance(result: Result, item: Any, terms: list[Term], budget: Budget)
     sizes, values, *theta = fields(item, sizes=dict, values=list, polynomial=list, between=list)
     root = Root(*(tuple(map(read_fraction, texts)) for texts in theta))
     if any(root):
-        require(
-            2 < len(root.polynomial) <= MAX_DEGREE + 1, f"θ needs a degree of 2 to {MAX_DEGREE}"
-        )
+        degree = len(root.polynomial) - 1
+        require(2 <= degree <= MAX_DEGREE, f"θ needs a degree of 2 to {MAX_DEGREE}")
         low, high = (enclosure(root.polynomial, [end])[0] for end in root.between)
         require(root.polynomial[-1] and low * high < 0, "the polynomial of θ must change sign")
         ends = f"{min(root.between) * 10**6 // 1}e-6 and {max(root.between) * 10**6 // 1 + 1}e-6"
@@ -975,8 +973,8 @@ def check_instance(result: Result, item: Any, terms: list[Term], budget: Budget)
     instance = Instance(sizes, atoms, budget)
     for i, hypothesis in enumerate(result.given):
         require(instance.holds(hypothesis), f"hypothesis {i} fails")
-    if all([instance.holds(goal) for goal in result.goals]) != (result.kind == "example"):  # noqa: C419
-        raise Rejected("a goal fails" if result.kind == "example" else "every goal holds")
+    held = all([instance.holds(goal) for goal in result.goals])  # noqa: C419 (none is skipped)
+    require(held == (result.kind == "example"), "every goal holds" if held else "a goal fails")
 
 
 def check_misprint(result: Result, item: Any, terms: list[Term]) -> None:
@@ -1019,9 +1017,8 @@ def check(document: Any) -> Report:
                 check_instance(result, evidence, terms, budget)
         results.append(result)
     refutes = any(result.kind not in ("theorem", "example") for result in results)
-    return Report(
-        "refuted" if refutes else "evidence" if unchecked else "proved", results, unchecked
-    )
+    status = "refuted" if refutes else "evidence" if unchecked else "proved"
+    return Report(status, results, unchecked)
 
 
 def load(path: Any) -> Any:
@@ -1050,9 +1047,7 @@ BINDING = {"add": 0, "neg": 0, "mul": 1, "scale": 1, "transpose": 2, "adjoint": 
 
 
 def show_size(size: Size) -> str:
-    parts = (
-        str(c) if name == "1" else name if c == 1 else f"{c}·{name}" for name, c in sorted(size)
-    )
+    parts = (str(c) if x == "1" else x if c == 1 else f"{c}·{x}" for x, c in sorted(size))
     return "+".join(parts) or "0"
 
 
@@ -1085,9 +1080,8 @@ def show_terms(roots: list[Term]) -> tuple[dict[Term, str], list[str]]:
             binding = {0: 1, 1: 1, 2: 3, 3: 0}[BINDING.get(X.op, 3)]
             text = FORMS[X.op] % tuple(part(Y, binding) for Y in X.args)
         else:
-            constants = {"identity": f"I[{show_size(X.rows)}]", "zero": f"0[{show_shape(X)}]"}
-            text = X.data if X.op in SYMBOLS else constants.get(X.op, f"({X.data or 0})")
-            text = "sqrt(-1)" if X.op == "i" else text
+            fixed = {"identity": f"I[{show_size(X.rows)}]", "zero": f"0[{show_shape(X)}]"}
+            text = (fixed | {"number": f"({X.data})", "i": "sqrt(-1)"}).get(X.op, X.data)
         if len(text) > 80:
             where.append(f"#{len(where) + 1} = {text}")
             text = f"#{len(where)}"
