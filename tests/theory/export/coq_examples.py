@@ -1,9 +1,11 @@
 """Examples and counterexamples at given matrices, with every kind of fact, true and false."""
 
 from fractions import Fraction
+from functools import partial
 
 import sympy
 
+from tests.theory.kernel.test_rules import holds, random_case
 from tests.theory.kernel.writing import ONE, i, k, n, real, unreal
 from theory import kernel
 from theory._export.proof_file import Proof, _Table
@@ -88,6 +90,22 @@ def counterexample():
     return instance(goals, {A: [[0, 1], [1, 0]]}, [zero(A.T - A)], "counterexample", n=2)
 
 
+def one_inverse_at_two_orders():
+    small, large = (inv(number(2) * eye(count(order))) for order in (2, 3))
+    return instance([pd(small), pd(large)], {small: sympy.eye(2) / 2, large: sympy.eye(3) / 2})
+
+
+def random_term(seed):
+    """A term with blocks, traces and flips. NumPy says whether it is zero."""
+    X, at, sizes = random_case(seed)
+    used = set(kernel.subterms([X]))
+    values = {Y: sympy.Matrix(M).applyfunc(sympy.nsimplify) for Y, M in at.items() if Y in used}
+    goals = [psd(X.H @ X), zero(X) if holds(zero(X), at, sizes) else fails(zero(X))]
+    named = kernel.Result("example", "", [], goals).sizes
+    return instance(goals, values, **{name: sizes[name] for name in named})
+
+
 def examples():
     makers = [real_facts, complex_facts, nearly_singular, sparse, counterexample]
+    makers += [one_inverse_at_two_orders, partial(random_term, 0), partial(random_term, 1)]
     return [*(make() for make in makers), path_graph(31), instance([pd(number(2))], {})]

@@ -92,7 +92,8 @@ class Example:
         self._hypotheses, self._failures = len(given), len(goals)
         self._values = {X: _value(instance.atoms[X]) for X in resized if X.op in kernel.SYMBOLS}
         hints = Hints(instance)
-        self._hints, self._atoms = [*map(hints.hint, self.facts)], hints.atoms
+        self._hints = [*map(hints.hint, self.facts)]
+        self._atoms = [(instance.size(X.rows), X, hint) for X, hint in hints.atoms.items()]
 
     def refutation(self) -> str:
         """Say which facts of a counterexample are hypotheses, and which deny a goal."""
@@ -108,12 +109,12 @@ class Example:
         """Return the body of a module whose `confirmed` says that the checker accepts the facts."""
         data = Data([], [*self._values])
         facts = listed([*map(data.fact, self.facts)])
-        atoms = listed([f"({data.term(X)}, {hint})" for X, hint in self._atoms.items()])
+        atoms = listed([f"({n}%N, {data.term(X)}, {hint})" for n, X, hint in self._atoms])
         values = listed([text for _, text in self._values.values()])
         lines = [
             f"Definition values : seq given := {values}.",
             f"Definition facts : seq fact := {facts}.",
-            f"Definition atoms : seq (term * hint) := {atoms}.",
+            f"Definition atoms : seq (nat * term * hint) := {atoms}.",
             f"Definition hints : seq hint := {listed(self._hints)}.",
             "Lemma confirmed : confirms values atoms facts hints = true.",
             "Proof. vm_cast_no_check (erefl true). Qed.",

@@ -68,9 +68,10 @@ Definition table_of (g : given) m n : option table :=
   end%N.
 
 Section Checker.
-Variables (values : seq given) (atoms : seq (term * hint)).
+Variables (values : seq given) (atoms : seq (nat * term * hint)).
 
-Definition hint_for x := (nth (x, only [::]) atoms (find (fun a => a.1 == x) atoms)).2.
+(* A term such as the inverse of 2 I has a value at every order. *)
+Definition hint_for n x := head (only [::]) [seq a.2 | a <- atoms & a.1 == (n, x)].
 
 Fixpoint compute (x : term) m n : option table :=
   match x with
@@ -88,10 +89,10 @@ Fixpoint compute (x : term) m n : option table :=
   | Flip true false a => omap (ttranspose m) (compute a n m)
   | Flip true true a => omap (tadjoint m) (compute a n m)
   | Inv a =>
-      let t := helper (hint_for x) in
+      let t := helper (hint_for m x) in
       do s <- compute a m m; provided ((n == m) && tequal m m (tmul m s t) (identity m)) t
   | Sqrt a =>
-      let h := hint_for x in let t := helper h in
+      let h := hint_for m x in let t := helper h in
       do s <- compute a m m;
       provided [&& n == m, tequal m m (tmul m t t) s, has_signs m t h & negatives h == 0%N] t
   end.
@@ -183,7 +184,7 @@ all: rewrite mx_tabulate /meaning justK; apply/matrixP => i j.
 all: by rewrite !mxE ?ord1 // of_real.
 Qed.
 
-Variables (values : seq given) (atoms : seq (term * hint)).
+Variables (values : seq given) (atoms : seq (nat * term * hint)).
 Local Notation symbols := (symbols_of (map meaning values)).
 Local Notation compute := (compute values atoms).
 
