@@ -25,6 +25,7 @@ from workbench._base.matrix import (
     is_sparse,
 )
 from workbench._base.memory import require_memory
+from workbench._linalg.superlu import SparseLU
 
 # Past this condition number, with its rows and columns scaled, A₂₂ counts as singular.
 _SINGULAR = 1e13
@@ -204,7 +205,7 @@ def _exact_update(pivot: Matrix) -> Update:
 
 
 def _rounded_update(pivot: Matrix) -> Update:
-    from scipy.sparse.linalg import LinearOperator, onenormest, splu
+    from scipy.sparse.linalg import LinearOperator, onenormest
 
     P = scipy.sparse.csc_array(pivot.floats)
     if _empty(P, 0).any() or _empty(P, 1).any():
@@ -212,8 +213,8 @@ def _rounded_update(pivot: Matrix) -> Update:
     rows = scipy.sparse.diags_array(1 / abs(P).sum(axis=1))
     columns = scipy.sparse.diags_array(1 / abs(rows @ P).sum(axis=0))
     try:
-        factor = splu((rows @ P @ columns).tocsc())
-    except RuntimeError:
+        factor = SparseLU(rows @ P @ columns)
+    except np.linalg.LinAlgError:
         raise InputError(_HIGHER_INDEX) from None
     inverse = LinearOperator(P.shape, factor.solve, lambda x: factor.solve(x, "H"), dtype=P.dtype)
     if not onenormest(inverse, t=1) < _SINGULAR:

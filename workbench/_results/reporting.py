@@ -7,6 +7,7 @@ import scipy
 
 from workbench._base.matrix import Array, is_sparse, with_standard_sign
 from workbench._linalg.arithmetic import DOUBLES, frobenius, inner
+from workbench._linalg.superlu import SparseLU
 from workbench._model.abscissa import Abscissa, abscissa, has_graded_weight, tilt
 from workbench._model.dynamics import dense_dynamics
 from workbench._model.problem import Problem
@@ -98,9 +99,7 @@ def _as_inputs(problem: Problem, directions: Array | None) -> Array | None:
         columns = found.basis @ np.linalg.solve(found.weight, found.basis.conj().T @ directions)
         return with_standard_sign(columns / np.linalg.norm(columns, axis=0))
     if is_sparse(Q):
-        from scipy.sparse.linalg import splu
-
-        columns = splu(scipy.sparse.csc_array(Q, dtype=directions.dtype)).solve(directions)
+        columns = SparseLU(Q.astype(directions.dtype)).solve(directions)
     else:
         columns = DOUBLES.solve(Q, directions)
     columns = columns if problem.E is None else problem.E @ columns

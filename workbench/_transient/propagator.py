@@ -16,6 +16,7 @@ import scipy
 from workbench._base.matrix import AnyArray, Array, is_sparse
 from workbench._base.memory import require_memory
 from workbench._linalg.fill import require_room_to_factor
+from workbench._linalg.superlu import SparseLU
 from workbench._model.dynamics import Dynamics
 
 _MOST_STEPS, _CHECK_EVERY = 60, 4
@@ -160,8 +161,8 @@ def _factored(
     """Solves with shift·M − A or its adjoint, on ker J, and the size of the factors."""
     n = A.shape[0]
     if not is_sparse(A):
-        lu = scipy.linalg.lu_factor((shift * (np.eye(n) if M is None else M) - A).astype(dtype))
-        return lambda r, adjoint: scipy.linalg.lu_solve(lu, r, 2 * adjoint, False, False), n * n
+        LU = scipy.linalg.lu_factor((shift * (np.eye(n) if M is None else M) - A).astype(dtype))
+        return lambda r, adjoint: scipy.linalg.lu_solve(LU, r, 2 * adjoint, False, False), n * n
     M = scipy.sparse.eye_array(n) if M is None else M
     # With a diagonal of unit size, a penalty is pivoted on and goes no further.
     scale = (shift * abs(M.diagonal()) + abs(A.diagonal())) ** -0.5
@@ -172,18 +173,15 @@ def _factored(
         F = scipy.sparse.block_array([[F, J.T], [J, None]])
     require_room_to_factor(F := scipy.sparse.csc_array(F, dtype=dtype))
     order = "MMD_AT_PLUS_A" if J is None else "COLAMD"
-    try:
-        factor = scipy.sparse.linalg.splu(F, order, diag_pivot_thresh=0.1, relax=1)
-    except RuntimeError as error:
-        raise np.linalg.LinAlgError(str(error)) from error
+    lu = SparseLU(F, permc_spec=order, diag_pivot_thresh=0.1)
     size = F.shape[0]
 
     def solve(r: Array, adjoint: bool) -> Array:
         padded = np.zeros((size, *r.shape[1:]), dtype=dtype)
         padded[:n] = (r.T * scale).T
-        return np.asarray((factor.solve(padded, "H" if adjoint else "N")[:n].T * scale).T)
+        return np.asarray((lu.solve(padded, "H" if adjoint else "N")[:n].T * scale).T)
 
-    return solve, factor.nnz
+    return solve, lu.factor.nnz
 
 
 @lru_cache(1)

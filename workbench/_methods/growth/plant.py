@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import scipy
 
 from workbench._base.matrix import AnyArray, Array, is_sparse
 from workbench._linalg.fill import require_room_to_factor
+from workbench._linalg.superlu import SparseLU
 from workbench._methods.growth.inequality import adjoint
 from workbench._model.dynamics import Dynamics
 
@@ -133,9 +133,10 @@ def _root(M: AnyArray) -> AnyArray:
     """R with M = R*R: triangular, or if it is sparse a permutation of that."""
     if not is_sparse(M):
         return scipy.linalg.cholesky(M)
-    factor = _factored(M, diag_pivot_thresh=0)
-    scaling = scipy.sparse.diags_array(1 / np.sqrt(factor.U.diagonal().real))
-    return scipy.sparse.csr_array((scaling @ factor.U)[:, factor.perm_c])
+    lu = _factored(M, threshold=0)
+    U, places = lu.factor.U, lu.factor.perm_c[lu.back]
+    scaling = scipy.sparse.diags_array(1 / np.sqrt(U.diagonal().real))
+    return scipy.sparse.csr_array((scaling @ U)[:, places])
 
 
 def _solver(F: AnyArray) -> tuple[Operator, Operator]:
@@ -146,7 +147,7 @@ def _solver(F: AnyArray) -> tuple[Operator, Operator]:
         if singular:
             raise np.linalg.LinAlgError("a shift is an eigenvalue")
         return lambda X: getrs(lu, pivots, X)[0], lambda X: getrs(lu, pivots, X, trans=2)[0]
-    factor = _factored(F, diag_pivot_thresh=0.01)
+    factor = _factored(F, threshold=0.01)
 
     def solve(X: Array, trans: str) -> Array:
         if np.iscomplexobj(X) and F.dtype.kind != "c":
@@ -156,16 +157,7 @@ def _solver(F: AnyArray) -> tuple[Operator, Operator]:
     return lambda X: solve(X, "N"), lambda X: solve(X, "H")
 
 
-def _factored(F: AnyArray, diag_pivot_thresh: float) -> Any:
-    from scipy.sparse.linalg import splu
-
+def _factored(F: AnyArray, threshold: float) -> SparseLU:
     require_room_to_factor(abs(F) + abs(F.T))
-    try:
-        return splu(
-            scipy.sparse.csc_array(F),
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=diag_pivot_thresh,
-            options={"SymmetricMode": True},
-        )
-    except RuntimeError as error:
-        raise np.linalg.LinAlgError(str(error)) from error
+    mode = {"SymmetricMode": True}
+    return SparseLU(F, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=threshold, options=mode)
