@@ -9,6 +9,8 @@ from workbench._base.matrix import AnyArray, Array, is_sparse
 
 # A vector that keeps less than this of its length is rounding noise.
 _NEW_DIRECTION = 1e-13
+# A Gram matrix orthogonalises columns within this ratio of the longest, to half of their digits.
+_RESOLVED = 1e-4
 
 
 class Basis:
@@ -29,17 +31,12 @@ class Basis:
     def extend(self, X: Array) -> Array:
         """Add what is new in X, and return it."""
         lengths = np.sqrt(np.einsum("ij,ij->j", X, X))
-        X = np.asfortranarray(X[:, lengths > 0] / lengths[lengths > 0])
+        usable = (lengths > 0) & (lengths < np.inf)
+        X = _combined(X if usable.all() else X[:, usable], np.diag(1 / lengths[usable]))
         for least in (_NEW_DIRECTION, 0.1):
             if not X.size:
                 break
-            if self._project:
-                X = self._project(X)
-            X -= (X.T @ self.V @ self.V.T).T  # Transposed, the product is laid out as X is.
-            Q, R, _ = scipy.linalg.qr(
-                X, mode="economic", pivoting=True, overwrite_a=True, check_finite=False
-            )
-            X = Q[:, abs(R.diagonal()) > least]
+            X = _orthonormal(_without(self.V, self._project(X) if self._project else X), least)
         self._append(X)
         return X
 
@@ -61,3 +58,32 @@ class Basis:
                     columns,
                 )
             self.projected[index] = (grown + grown.T) / 2
+
+
+def _orthonormal(X: Array, least: float) -> Array:
+    """As QR with pivoting would, down to the length ``least``, but in a few products.
+
+    The columns are orthogonal to half the digits of a double, or to all if they nearly were before.
+    """
+    Q = X[:, :0]
+    while X.size and (longest := (gram := X.T @ X).diagonal().max()) > least**2:
+        floor = max(least**2, _RESOLVED**2 * longest)
+        R, pivots, rank, _ = scipy.linalg.lapack.dpstrf(gram, tol=floor)
+        change = np.zeros((len(gram), rank))
+        change[pivots[:rank] - 1] = np.linalg.inv(np.triu(R[:rank, :rank]))
+        new = _combined(X, change)
+        Q = np.hstack([Q, new]) if Q.size else new
+        X = _without(Q, _without(Q, X[:, pivots[rank:] - 1]))
+    return Q
+
+
+def _without(Q: Array, X: Array) -> Array:
+    if not (Q.size and X.size):
+        return X
+    along = _combined(Q, Q.T @ X)
+    return np.subtract(X, along, out=along)
+
+
+def _combined(X: Array, coefficients: Array) -> Array:
+    """Their product, stored by columns."""
+    return (coefficients.T @ X.T).T

@@ -1,11 +1,10 @@
 """Sparse LDLᵀ factorisations without pivoting: the order of elimination, and who carries it out.
 
-With little fill, as on a plane mesh, SuperLU with minimum degree is done before METIS would have
-its order. With more, nested dissection and dense fronts win, and take half the memory.
+A large plane mesh is dissected by level sets, and its small fronts are eliminated in batches. With
+more fill, METIS repays its time. SuperLU, with minimum degree, takes what is small or tree-like.
 """
 
 import weakref
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,28 +14,37 @@ import scipy
 from workbench._base import progress
 from workbench._base.matrix import AnyArray, Array
 from workbench._base.memory import memory_budget, require_memory
+from workbench._linalg.batches import Unsuited
+from workbench._linalg.dissection import dissected
 from workbench._linalg.fill import ADVICE, fills_heavily, require_room_to_factor
-from workbench._linalg.fronts import Fronts, fronts_of
+from workbench._linalg.fronts import Fronts, fronts_above, fronts_of
 from workbench._linalg.multifrontal import Multifrontal
+from workbench._linalg.superlu import SparseLU, banded
+from workbench._linalg.tiers import Tiers
 
-# SuperLU's default relaxation pads subtrees that it finds by their numbers, which on a refined mesh
-# makes it tens of times slower. Narrow panels suit thin factors, and take less workspace.
-_SUPERLU = {"diag_pivot_thresh": 0, "relax": 1, "panel_size": 4, "options": {"SymmetricMode": True}}
+# Narrow panels suit thin factors, and take less workspace.
+_SUPERLU = {"diag_pivot_thresh": 0, "panel_size": 4, "options": {"SymmetricMode": True}}
 # Dense fronts take about this share of SuperLU's memory. It only screens: their count is exact.
 _FRONTAL_SHARE = 0.2
-# A numbering is scattered if neighbours lie this many times further apart than Cuthill–McKee's.
-_SCATTERED = 2
+# Below this order, SuperLU is done before the batches are planned.
+_BATCHED_FROM = 20_000
+# With fewer neighbours to a row, a graph is nearly a tree, which minimum degree leaves unfilled.
+_MESH_DEGREE = 2.8
 # All the factors of one pattern together may take this many memory budgets.
 _TOGETHER = 1.5
 
 
 class Factor(NamedTuple):
-    """For each row its pivot, whether it made a term past the limit, and if one landed in it."""
+    """For each row its pivot, whether it made a term past the limit, and if one landed in it.
+
+    The matrix that was factored has the lift added to its diagonal in the ``raised`` rows.
+    """
 
     solver: Any
     pivots: Array
     unstable: Array
     struck: Array
+    raised: Array
 
 
 class Elimination:
@@ -47,19 +55,22 @@ class Elimination:
         self._is_complex = pattern.dtype.kind == "c"
         self._alive = weakref.WeakSet[Multifrontal]()
 
-    def factor(self, M: AnyArray, limit: float = np.inf) -> Factor | None:
-        """None if a pivot is exactly zero."""
+    def factor(self, M: AnyArray, limit: float = np.inf, lift: float = 0.0) -> Factor | None:
+        """None if a pivot is exactly zero. A few small pivots may be raised by the ``lift``."""
         M = scipy.sparse.csr_array(M)
         if self._fronts is None:
             return self._by_superlu(M, limit)
         if not self.has_room():
             require_memory(self._held(), "this work's several sparse factorisations", ADVICE)
         try:
-            found = Multifrontal(M, self._fronts, limit)
+            found = Multifrontal(M, self._fronts, limit, lift)
         except np.linalg.LinAlgError:
             return None
+        except Unsuited:
+            require_room_to_factor(self._pattern)
+            return self._by_superlu(M, limit)
         self._alive.add(found)
-        return Factor(found, found.pivots, found.unstable, found.struck)
+        return Factor(found, found.pivots, found.unstable, found.struck, found.raised)
 
     def has_room(self) -> bool:
         """Whether one more factor fits beside those that are still in use."""
@@ -72,6 +83,8 @@ class Elimination:
     @cached_property
     def _fronts(self) -> Fronts | None:
         pattern = self._pattern
+        if self._order is None and not self._is_complex and (fronts := _by_level_sets(pattern)):
+            return fronts
         if self._order is not None or not fills_heavily(pattern):
             require_room_to_factor(pattern)
             return None
@@ -88,29 +101,31 @@ class Elimination:
         return fronts
 
     def _by_superlu(self, M: AnyArray, limit: float) -> Factor | None:
-        from scipy.sparse.linalg import splu
-
-        order = _banded(self._pattern) if self._order is None else self._order
+        order = banded(self._pattern) if self._order is None else self._order
         method = "MMD_AT_PLUS_A" if self._order is None else "NATURAL"
         try:
-            factor = splu(M[order][:, order].tocsc(), method, **_SUPERLU)
-        except RuntimeError as error:
-            if "singular" in str(error):
-                return None
-            raise MemoryError(str(error)) from error
+            solver = SparseLU(M, order, permc_spec=method, **_SUPERLU)
+        except np.linalg.LinAlgError:
+            return None
+        factor = solver.factor
         if not np.array_equal(factor.perm_r, factor.perm_c):
             return None
-        back = np.argsort(order)
-        places = factor.perm_c[back]
+        places = factor.perm_c[solver.back]
         if self._order is None:
             self._order = np.argsort(places)
-        by_rows = (X[places] for X in _pivots_and_growth(factor, limit))
-        solver = (
-            factor
-            if np.array_equal(order, np.arange(len(order)))
-            else _Reordered(factor, order, back)
-        )
-        return Factor(solver, *by_rows)
+        pivots, unstable, struck = (X[places] for X in _pivots_and_growth(factor, limit))
+        return Factor(solver, pivots, unstable, struck, np.zeros_like(struck))
+
+
+def _by_level_sets(pattern: AnyArray) -> Fronts | None:
+    n = pattern.shape[0]
+    if n < _BATCHED_FROM or pattern.nnz - np.count_nonzero(pattern.diagonal()) < _MESH_DEGREE * n:
+        return None
+    graph = scipy.sparse.csr_array(pattern + pattern.T)
+    progress.report("ordering the sparse matrix")
+    tree = dissected(graph)
+    fronts = tree and fronts_above(Tiers(graph, tree))
+    return fronts if fronts and 8 * fronts.doubles <= memory_budget() else None
 
 
 def fill_reducing_order(pattern: AnyArray) -> Array:
@@ -133,14 +148,6 @@ def _dissection(graph: AnyArray) -> Array:
     return np.array(pymetis.nested_dissection(pymetis.CSRAdjacency(starts, adjacent))[0])
 
 
-def _banded(pattern: AnyArray) -> Array:
-    """The given numbering, unless it is scattered: minimum degree is slow on such a one."""
-    order = scipy.sparse.csgraph.reverse_cuthill_mckee(pattern, symmetric_mode=True)
-    (rows, columns), place = pattern.tocoo().coords, np.argsort(order)
-    scattered = abs(rows - columns).sum() > _SCATTERED * abs(place[rows] - place[columns]).sum()
-    return order if scattered else np.arange(len(order))
-
-
 def _pivots_and_growth(factor: Any, limit: float) -> tuple[Array, Array, Array]:
     pivots = factor.U.diagonal()
     # SciPy copied both factors to show them, and would keep the copies as long as the factor.
@@ -158,13 +165,3 @@ def _pivots_and_growth(factor: Any, limit: float) -> tuple[Array, Array, Array]:
 
 def _release(copy: AnyArray) -> None:
     copy.data, copy.indices = copy.data[:0].copy(), copy.indices[:0].copy()
-
-
-@dataclass(frozen=True)
-class _Reordered:
-    factor: Any
-    order: Array
-    back: Array
-
-    def solve(self, R: Array) -> Array:
-        return self.factor.solve(R.T.take(self.order, axis=-1).T).T.take(self.back, axis=-1).T

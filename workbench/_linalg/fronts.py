@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 
 from workbench._base.matrix import AnyArray, Array
+from workbench._linalg.tiers import Tiers
 
 # A front costs about as much in calls as in arithmetic if it eliminates this many rows.
 _LEAF = 48
@@ -32,13 +33,18 @@ class Front:
 
 @dataclass(frozen=True)
 class Fronts:
-    order: Array
+    """``place`` has each row's position among ``size``. The ``tiers`` come before these fronts."""
+
+    place: Array
+    size: int
     fronts: list[Front]
+    tiers: Tiers | None = None
 
     @cached_property
     def doubles(self) -> int:
         """The most that the factor and the waiting Schur complements hold at any time."""
-        held, most, waiting = 0, 0, list[int]()
+        held = most = self.tiers.doubles if self.tiers else 0
+        waiting = list[int]()
         for front in self.fronts:
             k, r = front.stop - front.start, len(front.border)
             held += k * (k + r) + r * r
@@ -66,7 +72,16 @@ def fronts_of(pattern: AnyArray, dissection: Array) -> Fronts:
         stop = start + len(node.rows)
         fronts.append(Front(start, stop, np.sort(place[node.border]), len(node.children)))
         start = stop
-    return Fronts(dissection[order], fronts)
+    return Fronts(np.argsort(dissection[order]), len(order), fronts)
+
+
+def fronts_above(tiers: Tiers) -> Fronts:
+    """The fronts that are too large for the tiers."""
+    starts, count = tiers.starts.tolist(), len(tiers.parent)
+    children = np.bincount(tiers.parent[tiers.small :] + 1, minlength=count + 1)[1:].tolist()
+    large = range(tiers.small, count)
+    fronts = [Front(starts[i], starts[i + 1], tiers.border(i), children[i]) for i in large]
+    return Fronts(tiers.place, tiers.size, fronts, tiers)
 
 
 def _elimination_tree(upper: AnyArray) -> list[int]:

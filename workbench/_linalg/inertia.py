@@ -15,10 +15,11 @@ import scipy
 from workbench._base.matrix import AnyArray, Array
 from workbench._linalg.arithmetic import sym
 from workbench._linalg.elimination import Elimination
+from workbench._linalg.multifrontal import FEW_PIVOTS
 
 # A count is trusted only if elimination made no term this much larger than the matrix.
 _MAX_GROWTH = 1e3
-_FEW_PIVOTS, _MAX_REPAIRED_PIVOTS = 8, 64
+_MAX_REPAIRED_PIVOTS = 64
 # Each repair changes the later pivots, which may then need their own.
 _REPAIRS = 5
 # A scaled Schur complement whose eigenvalues are all this large has no term that swamps the others.
@@ -47,9 +48,14 @@ class Border:
         """F + Sym(QK)."""
         q, balance = len(K), np.sqrt(np.linalg.norm(K)) or 1.0
         swap = np.kron([[0.0, -2.0], [-2.0, 0.0]], np.eye(q))
-        return cls(np.hstack([Q * balance, K.T / balance]), swap, q)
+        U = np.hstack([Q, K.T], dtype=float)
+        U[:, :q] *= balance
+        U[:, q:] /= balance
+        return cls(U, swap, q)
 
     def joined(self, other: Border) -> Border:
+        if not self.D.size:
+            return other
         D = scipy.linalg.block_diag(self.D, other.D)
         return Border(np.hstack([self.U, other.U]), D, self.negatives + other.negatives)
 
@@ -60,7 +66,7 @@ class Factored:
     def __init__(self, factor: Any, negatives: int, border: Border) -> None:
         self._factor, self._own_negatives, self._border = factor, negatives, border
         U, D = border.U, border.D
-        self._U, self._Y, self._values = U, U, np.zeros(0)
+        self._U, self._Y, self._change, self._values = U, U, D, np.zeros(0)
         if D.size:
             self._prepare_schur_complement(U, D)
         self.negatives = negatives + int((self._values < 0).sum()) - border.negatives
@@ -72,22 +78,25 @@ class Factored:
         X = self._factor.solve(R)
         if not len(self._values):
             return X
-        return X + self._Y @ (self._U.T @ X / self._values[:, None])
+        weights = self._change.T @ (self._U.T @ X) / self._values[:, None]
+        X += self._Y @ (self._change @ weights)
+        return X
 
     def _prepare_schur_complement(self, U: Array, D: Array) -> None:
         """Change the border's basis until its Schur complement D − UᵀF⁻¹U is diagonal."""
         # Where F is nearly singular, one huge term swamps the others. The first change confines
         # it to one column, and solving again recovers them.
-        for _ in range(2):
+        for is_last in (False, True):
             Y = self._factor.solve(U)
             schur = sym(D - U.T @ Y)
             scale = 1 / np.sqrt(abs(schur).max(axis=0) + np.finfo(float).tiny)
             values, vectors = np.linalg.eigh(schur * scale * scale[:, None])
             change = vectors * scale[:, None]
-            U, D, Y = U @ change, change.T @ D @ change, Y @ change
-            if abs(values).min() > _CLEAR:
+            if is_last or abs(values).min() > _CLEAR:
                 break
-        self._U, self._Y = U, Y
+            del Y
+            U, D = U @ change, change.T @ D @ change
+        self._U, self._Y, self._change = U, Y, change
         self._values = np.where(values == 0, -np.finfo(float).eps, values)
 
 
@@ -101,18 +110,19 @@ def factored(F: AnyArray, elimination: Elimination | None = None) -> Factored | 
     n, size = F.shape[0], abs(F).max() or 1.0
     raised, cut = np.zeros(n, dtype=bool), np.zeros(n, dtype=bool)
     for _ in range(_REPAIRS):
-        repaired = F
+        repaired, lift = F, 2 * size
         if raised.any() or cut.any():
             kept = scipy.sparse.diags_array(1.0 - cut)
-            repaired = kept @ F @ kept + scipy.sparse.diags_array(2 * size * (raised | cut))
-        result = elimination.factor(repaired, _MAX_GROWTH * size)
+            repaired, lift = kept @ F @ kept + scipy.sparse.diags_array(lift * (raised | cut)), 0
+        result = elimination.factor(repaired, _MAX_GROWTH * size, lift)
         if result is None:
             return None
-        factor, pivots, unstable, struck = result
+        factor, pivots, unstable, struck, lifted = result
+        raised |= lifted
         if not unstable.any():
             return Factored(factor, int((pivots < 0).sum()), _undoing(F, raised & ~cut, cut, size))
         small = unstable & (abs(pivots) < size)
-        if (small & ~raised).any() and (raised | small).sum() <= max(struck.sum(), _FEW_PIVOTS):
+        if (small & ~raised).any() and (raised | small).sum() <= max(struck.sum(), FEW_PIVOTS):
             raised |= small
         else:
             cut |= struck

@@ -12,18 +12,23 @@ from workbench._base.matrix import Array
 _HALVED_FROM = 2000
 
 
-def eliminated(P: Array, C: Array, schur: Array) -> tuple[Array, Array, Array]:
-    """The columns [L; C] and their signs, from those of [[P, ·], [C, schur]]. Updates ``schur``."""
-    blas = scipy.linalg.blas
+def factored_columns(P: Array, G: Array) -> tuple[Array, Array, Array]:
+    """L, GL⁻ᵀ and the signs, for the columns [P; G] of a symmetric matrix. May overwrite both."""
     L, signs = signed_cholesky(P)
+    if G.size:
+        G = scipy.linalg.blas.dtrsm(1.0, L, G, side=1, lower=1, trans_a=1, overwrite_b=1)
+    return L, G, signs
+
+
+def updated(C: Array, signs: Array, schur: Array) -> Array:
+    """Take C·diag(signs)·Cᵀ from ``schur``, and return C with those signs, both in place."""
     if C.size:
-        C = blas.dtrsm(1.0, L, C, side=1, lower=1, trans_a=1, overwrite_b=1)
-        negative = signs < 0
-        blas.dsyrk(-1.0, C, 1.0, schur, lower=1, overwrite_c=1)
+        negative, syrk = signs < 0, scipy.linalg.blas.dsyrk
+        syrk(-1.0, C, 1.0, schur, lower=1, overwrite_c=1)
         if negative.any():
-            blas.dsyrk(2.0, C[:, negative], 1.0, schur, lower=1, overwrite_c=1)
+            syrk(2.0, C[:, negative], 1.0, schur, lower=1, overwrite_c=1)
             C[:, negative] *= -1
-    return L, C, signs
+    return C
 
 
 def signed_cholesky(P: Array) -> tuple[Array, Array]:
@@ -32,23 +37,19 @@ def signed_cholesky(P: Array) -> tuple[Array, Array]:
     Raises ``LinAlgError`` at a zero pivot.
     """
     if len(P) >= _HALVED_FROM:
-        return by_halves(P, P)
+        return _by_halves(P, P)
     sign = np.sign(P[0, 0])
     if abs(sign) != 1:
         raise np.linalg.LinAlgError("a pivot is zero")
     L, failed = scipy.linalg.lapack.dpotrf(P * sign, lower=1, overwrite_a=1)
-    return by_halves(P, L) if failed else (L, np.full(len(P), sign))
+    return _by_halves(P, L) if failed else (L, np.full(len(P), sign))
 
 
-def by_halves(P: Array, L: Array) -> tuple[Array, Array]:
+def _by_halves(P: Array, L: Array) -> tuple[Array, Array]:
     """The same where both signs are likely, into the lower triangle of L, which may be P."""
     half = len(P) // 2
     corner, rest = np.array(P[:half, :half], order="F"), np.array(P[half:, half:], order="F")
-    L[:half, :half], L[half:, :half], first = eliminated(corner, P[half:, :half], rest)
+    L[:half, :half], C, first = factored_columns(corner, P[half:, :half])
+    L[half:, :half] = updated(C, first, rest)
     L[half:, half:], second = signed_cholesky(rest)
     return L, np.append(first, second)
-
-
-def solved(L: Array, signs: Array, R: Array) -> Array:
-    trsm = scipy.linalg.blas.dtrsm
-    return trsm(1.0, L, trsm(1.0, L, R, lower=1) * signs[:, None], lower=1, trans_a=1)

@@ -24,6 +24,8 @@ _SHIFTS = 60
 _MAX_DIRECTIONS = 16
 # With more eigenvalues above the target, a Krylov space about it will not resolve the largest.
 _FEW_ABOVE = 8
+# A random start is as unlikely as this to have so small a share of a given direction.
+_UNLIKELY = 1e-7
 _UNSTABLE = 'S has no stable sparse factorisation; use method="dual"'
 
 
@@ -71,7 +73,10 @@ class SparseSpectrum:
         # A neutral direction dominates the inverse so strongly that a few steps isolate it.
         pair, x = self.form.pair, self._start(1)
         for _ in range(3):
-            x = self._projected(self.on_kernel.solve(x / np.linalg.norm(x)))
+            # What is left of x bounds the start's share of such a direction, which is about one.
+            x = self._projected(self.on_kernel.solve(x)) * (2 * pair.tolerance)
+            if np.linalg.norm(x) < _UNLIKELY:
+                return "feasible"
         neutral = np.vdot(x, pair.S @ x) >= -pair.tolerance * np.vdot(x, x)
         return "borderline" if neutral else "feasible"
 

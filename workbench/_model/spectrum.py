@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -10,15 +10,13 @@ import scipy
 
 from workbench._base.matrix import Array
 from workbench._linalg.arithmetic import DOUBLES, Scalar, frobenius
+from workbench._linalg.block_elimination import BlockElimination
 from workbench._linalg.householder import Range, range_of
-from workbench._linalg.signed_cholesky import by_halves, solved
 from workbench._model.reduction import Reduction, reduce
 from workbench._model.standard_form import StandardForm
 
-# From this order on, one factorisation tells whether K = 0 suffices and then serves the subspace.
+# From this order on, one block elimination shows that K = 0 fails and then serves the subspace.
 _SHARED_FROM = 700
-# It does so unless an entry of L, squared, is this many times the size of S.
-_MAX_GROWTH = 1e3
 
 
 @dataclass(frozen=True)
@@ -96,24 +94,33 @@ class DenseSpectrum:
 
     def is_below(self, K: Array) -> bool:
         pair = self.form.pair
-        if K.any() or len(pair.S) < _SHARED_FROM:
-            return DOUBLES.is_below(self._closed(pair.S, K), pair.tolerance)
+        if not K.any() and len(pair.S) >= _SHARED_FROM and self._clearly_grows():
+            return False
+        return DOUBLES.is_below(self._closed(pair.S, K), pair.tolerance)
+
+    def _clearly_grows(self) -> bool:
         # Strong growth shows on range(B) or in a corner, and then a pole at zero is of no use.
-        corner, Q = slice(len(pair.S) // 4), self.Q
+        pair, Q = self.form.pair, self.Q
+        corner = slice(len(pair.S) // 4)
         for part in (pair.S[corner, corner], Q.T @ pair.S @ Q):
             if not DOUBLES.is_below(part, 2 * pair.tolerance):
-                return False
-        return self._at_zero is not None and bool((self._at_zero[1] > 0).all())
+                return True
+        return self._at_zero is not None and self._at_zero.is_indefinite
 
     @cached_property
-    def _at_zero(self) -> tuple[Array, Array] | None:
-        """The signed Cholesky factor of tolerance·I − S, unless a pivot is zero."""
-        shifted = -self.form.pair.S
-        shifted.flat[:: len(shifted) + 1] += self.form.pair.tolerance
+    def _at_zero(self) -> BlockElimination | None:
+        return self._by_blocks(self.form.pair.tolerance)
+
+    def _by_blocks(self, pole: float) -> BlockElimination | None:
         try:
-            return by_halves(shifted.T, shifted.T)
+            return BlockElimination(self._shifted(pole))
         except np.linalg.LinAlgError:
             return None
+
+    def _shifted(self, pole: float) -> Array:
+        shifted = -self.form.pair.S
+        shifted.flat[:: len(shifted) + 1] += pole
+        return shifted
 
     def largest(self, H: Array, M: Array | None, K: Array) -> Scalar:
         return self.form.arithmetic.largest_eigenvalue(self._closed(H, K), M)
@@ -131,13 +138,11 @@ class DenseSpectrum:
 
     def resolvent(self, pole: float) -> Callable[[Array], Array] | None:
         pair = self.form.pair
-        if pole == pair.tolerance and len(pair.S) >= _SHARED_FROM and self._at_zero:
-            L, signs = self._at_zero
-            if max(L.max(), -L.min()) ** 2 <= _MAX_GROWTH * pair.size:
-                return partial(solved, L, signs)
-        shifted = -pair.S
-        shifted.flat[:: len(shifted) + 1] += pole
-        lu, pivots, singular = scipy.linalg.lapack.dgetrf(shifted.T, overwrite_a=True)
+        if len(pair.S) >= _SHARED_FROM and (
+            blocks := self._at_zero if pole == pair.tolerance else self._by_blocks(pole)
+        ):
+            return blocks.solve
+        lu, pivots, singular = scipy.linalg.lapack.dgetrf(self._shifted(pole).T, overwrite_a=True)
         if singular:
             return None
         return lambda X: scipy.linalg.lapack.dgetrs(lu, pivots, X)[0]

@@ -62,7 +62,7 @@ def test_fronts_solve_and_count_as_superlu_does_in_their_order(name, leaf, front
     ours = plan.factor(M, limit)
     assert isinstance(ours.solver, Multifrontal)
     assert (ours.pivots < 0).sum() == (np.linalg.eigvalsh(M.toarray()) < 0).sum()
-    theirs = Elimination(M, plan._fronts.order).factor(M, limit)
+    theirs = Elimination(M, np.argsort(plan._fronts.place)).factor(M, limit)
     np.testing.assert_allclose(ours.pivots, theirs.pivots, rtol=1e-7)
     assert ours.unstable.tolist() == theirs.unstable.tolist()
     assert ours.struck.tolist() == theirs.struck.tolist()
@@ -91,7 +91,7 @@ def test_the_choice_and_the_fill_do_not_depend_on_the_numbering():
     for M, heavy in ((grid(24, 3), True), (grid(120, 2), False)):
         assert fill.fills_heavily(M) == fill.fills_heavily(shuffled(M)) == heavy
     plain, mixed = (Elimination(X).factor(X).solver for X in (M, shuffled(M)))
-    assert mixed.factor.nnz < 1.3 * plain.nnz
+    assert mixed.factor.nnz < 1.3 * plain.factor.nnz
 
 
 def test_fronts_give_the_same_solution_and_report(monkeypatch):

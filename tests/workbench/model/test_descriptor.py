@@ -87,11 +87,12 @@ def test_second_order_in_its_mechanical_energy(convert):
     assert wb.feasibility(problem.with_margin(0.01)).status == "infeasible"
 
 
-def test_a_large_structure_stays_sparse():
+@pytest.mark.parametrize("second", [0.3, 0.5, 0.51, 0.7])
+def test_a_large_structure_stays_sparse(second):
     n = 3000
     stiffness = scipy.sparse.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(n, n)) * 1e7
     damping = scipy.sparse.diags_array(np.r_[-1.0, np.ones(n - 1)])
-    inputs = np.eye(n, 1) + np.eye(n, 1, -1) / 2
+    inputs = np.eye(n, 1) + np.eye(n, 1, -1) * second
     problem = wb.Problem.second_order(scipy.sparse.eye_array(n), damping, stiffness, inputs)
     solution = wb.solve(problem)
     assert solution.method == "subspace"
