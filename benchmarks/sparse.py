@@ -22,8 +22,10 @@ KINDS = {
     "cubic grid": meshes.solid,
 }
 SQUARES = (32, 100, 316, 1000)
-# Past this order, a case runs once.
+# Past this order, a case runs once in each process.
 REPEATED_TO = 50_000
+# A virtual machine is slow to hand out memory that has lain unused, which taxes a first process.
+PROCESSES = 2
 
 
 def scaling() -> Section:
@@ -39,7 +41,7 @@ def scaling() -> Section:
 
 def solid() -> str:
     # AMD's factor of this mesh is about twice the size of METIS's, so it is not tried.
-    return table([("cubic grid", 100)], [measured("cubic grid", 100, ("METIS",))])
+    return table([("cubic grid", 100)], [measured("cubic grid", 100, ("METIS",), 1)])
 
 
 def rail() -> str:
@@ -56,10 +58,13 @@ def rail() -> str:
 
 
 def measured(
-    kind: str, mesh: int, orderings: tuple[str, ...] = ("AMD", "METIS")
+    kind: str, mesh: int, orderings: tuple[str, ...] = ("AMD", "METIS"), processes: int = PROCESSES
 ) -> tuple[Run, Run]:
-    peers = (in_process(ordering, kind, mesh) for ordering in orderings)
-    return in_process("solve", kind, mesh), min(peers, key=lambda run: run["seconds"])
+    def best(works: tuple[str, ...]) -> Run:
+        runs = (in_process(work, kind, mesh) for work in works for _ in range(processes))
+        return min(runs, key=lambda run: run["seconds"])
+
+    return best(("solve",)), best(orderings)
 
 
 def headline(ours: Run, peer: Run) -> tuple[str, str]:
