@@ -94,7 +94,6 @@ class Factored:
             change = vectors * scale[:, None]
             if is_last or abs(values).min() > _CLEAR:
                 break
-            del Y
             U, D = U @ change, change.T @ D @ change
         self._U, self._Y, self._change = U, Y, change
         self._values = np.where(values == 0, -np.finfo(float).eps, values)
