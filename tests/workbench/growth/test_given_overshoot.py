@@ -57,9 +57,10 @@ def test_a_weak_input_is_given_up_for_a_strong_one():
     assert proved(A, B * [1e-9, 1e9], 20).norm == pytest.approx(alone.norm, rel=1e-3)
 
 
-def test_too_many_gains_for_newton_steps(monkeypatch):
+@pytest.mark.parametrize("nudge", [0, 8e-12, 9e-12])
+def test_too_many_gains_for_newton_steps(monkeypatch, nudge):
     monkeypatch.setattr("workbench._methods.growth.routes._MOST_GAINS", 2)
-    limit = proved(*TRIPLE_INTEGRATOR, 3, margin=0.1)
+    limit = proved(*TRIPLE_INTEGRATOR, 3, margin=0.1 + nudge)
     assert (limit.method, limit.local_minimum) == ("modal", False)
     assert limit.norm < 1
 

@@ -34,6 +34,7 @@ def test_a_constrained_plant_is_the_plant_on_the_kernel(is_complex, allowed):
     limit = wb.limit_growth(wb.Problem(A, B, E=E, energy=W, constraint=J, margin=0.5), allowed)
     assert limit.overshoot == pytest.approx(small.overshoot, rel=1e-4)
     assert limit.norm == pytest.approx(small.norm, rel=1e-2)
+    assert limit.local_minimum == small.local_minimum == (allowed and True)
     assert np.allclose(limit.energy @ J.conj().T, 0)
     loop = np.linalg.solve(weights["E"], inside(A - B @ limit.K)) + np.eye(4) / 2
     assert np.linalg.eigvalsh(hermitian(inside(limit.energy) @ loop))[-1] < 0

@@ -14,6 +14,10 @@ from workbench._methods.growth.inequality import adjoint, dual_spectrum, dual_va
 # A direction of Z that adds less than this share to H is dropped.
 _NEGLIGIBLE = 1e-4
 _STEPS = 300
+# A line search that has hit a penalty's wall needs more trials than SciPy's 20 to come back.
+_TRIALS = 100
+# The functions are logarithms, so a smaller fall is no gain worth a fresh start.
+_PROGRESS = 1e-6
 
 
 def descend(
@@ -28,9 +32,17 @@ def descend(
         value, gradient = function(shaped(x))
         return value, np.ascontiguousarray(gradient, start.dtype).ravel().view(float)
 
-    options = {"maxiter": steps, "maxfun": 2 * steps, "maxcor": memory, "ftol": 1e-13, "gtol": 0}
-    x = np.ascontiguousarray(start).ravel().view(float)
-    return shaped(scipy.optimize.minimize(flat, x, jac=True, method="L-BFGS-B", options=options).x)
+    x, least = np.ascontiguousarray(start).ravel().view(float), np.inf
+    # One tiny step, such as one back from a penalty's wall, passes for convergence: so start again.
+    while steps > 0:
+        limits = {"maxiter": steps, "maxfun": 2 * steps, "maxls": _TRIALS}
+        options = limits | {"maxcor": memory, "ftol": 1e-13, "gtol": 0}
+        found = scipy.optimize.minimize(flat, x, jac=True, method="L-BFGS-B", options=options)
+        x, steps = found.x, steps - max(found.nit, found.nfev // 2, 1)
+        if not found.fun < least - _PROGRESS:
+            break
+        least = found.fun
+    return shaped(x)
 
 
 def leading(F: Array, G: Array, most: int) -> Array:

@@ -17,6 +17,8 @@ from workbench._methods.growth.plant import Plant
 GAPS = (1e-5, 1e-4, 1e-2, 0.5)
 # A Newton step takes a second at this many unknowns, and the descent takes about a hundred.
 _STEPS_TIMES_CUBE = 100 * 4200**3
+# A generous overshoot makes a curved valley, which a small plant can afford to follow to its end.
+_FEWEST_STEPS, _USUAL_STEPS, _MOST_STEPS, _STEPS_TIMES_UNKNOWNS = 30, 300, 2000, 100_000
 
 
 class Whole:
@@ -45,8 +47,7 @@ class Whole:
         identity = np.eye(plant.n)
         N = identity if plant.root is None else plant.root
         problem = GainProblem(Inequality(identity, adjoint(plant.A)), effective(plant.B), N, gamma)
-        steps = max(min(_STEPS_TIMES_CUBE // unknowns(plant, gains=True) ** 3, 300), 30)
-        for loop in reversed(least_gain(problem, path, steps)):
+        for loop in reversed(least_gain(problem, path, _steps(unknowns(plant, gains=True)))):
             with suppress(np.linalg.LinAlgError):
                 spare = room(problem.closed(loop.K), loop.point) / 2
                 yield Design(loop.point, spare, local_minimum=loop.minimal)
@@ -62,6 +63,11 @@ class Whole:
 def unknowns(plant: Plant, gains: bool = False) -> int:
     n, inputs = plant.n, min(plant.B.shape) * gains
     return n * (n + 2 * inputs) if plant.dtype.kind == "c" else n * (n + 1) // 2 + n * inputs
+
+
+def _steps(unknowns: int) -> int:
+    wanted = min(max(_STEPS_TIMES_UNKNOWNS // unknowns, _USUAL_STEPS), _MOST_STEPS)
+    return max(min(_STEPS_TIMES_CUBE // unknowns**3, wanted), _FEWEST_STEPS)
 
 
 def effective(B: Array) -> Array:
