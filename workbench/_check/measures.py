@@ -130,14 +130,14 @@ def measure(
     if X is not None and top is not None:
         found = _abscissa_on(form, X * scaled.scale[:, None], loop, tolerance)
     else:
-        top = float(spectrum.largest(pair.S, None, gain))
+        top, blur = map(float, spectrum.largest(pair.S, None, gain))
         if scaled.graded or has_graded_weight(form):
             found = abscissa(form, state_gain)
         elif form.M is None:
-            found = Abscissa(top - form.margin, None, tolerance)
+            found = Abscissa(top - form.margin, None, tolerance + blur)
         else:
-            value = float(spectrum.largest(form.H, form.M, state_gain))
-            found = Abscissa(value, None, tolerance / form.M.diagonal().min())
+            value, blur = map(float, spectrum.largest(form.H, form.M, state_gain))
+            found = Abscissa(value, None, tolerance / form.M.diagonal().min() + blur)
     return Measures(
         K=K,
         norm=float(

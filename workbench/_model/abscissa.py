@@ -63,9 +63,9 @@ def abscissa(form: StandardForm, K: Array | None = None, on_kernel: bool = False
         x = top.vector * scaled.scale
         energy = inner(x, x if form.M is None else form.M @ x)
         tolerance = pair.tolerance * (1 if gain is None else pair.size_with(gain) / pair.size)
-        error = tolerance * (1 + tilt(spectrum, top.vector) if on_kernel else 1)
+        error = tolerance * (1 + tilt(spectrum, top.vector) if on_kernel else 1) + top.blur
         rate = (inner(x, form.H @ x) - (0 if K is None else inner(x @ form.B, K @ x))) / energy
-        if abs(top.value) <= tolerance or (step and rate <= sigma):
+        if abs(top.value) <= tolerance + top.blur or (step and rate <= sigma):
             error = max(error / energy, _hidden_error(form, scaled, gain, on_kernel))
             return Abscissa(float(rate), x, float(error))
         sigma = rate

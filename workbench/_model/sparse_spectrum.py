@@ -21,6 +21,9 @@ from workbench._model.standard_form import StandardForm
 
 _KRYLOV_STEPS = 24
 _SHIFTS = 60
+# A sum of n like terms errs by up to n·eps, not the tolerance's 16. An enclosure that stays in that
+# range for this many shifts stands, with its width.
+_STALLS = 4
 _MAX_DIRECTIONS = 16
 # With more eigenvalues above the target, a Krylov space about it will not resolve the largest.
 _FEW_ABOVE = 8
@@ -110,8 +113,9 @@ class SparseSpectrum:
         progress.report("counting the closed loop's eigenvalues")
         return self.at_zero is not None and not self.at_zero.bordered(self._border(K)).negatives
 
-    def largest(self, H: AnyArray, M: AnyArray, K: Array) -> float:
-        return self.top(H, M, K if K.any() else None).value
+    def largest(self, H: AnyArray, M: AnyArray, K: Array) -> tuple[float, float]:
+        top = self.top(H, M, K if K.any() else None)
+        return top.value, top.blur
 
     def growing_directions(self) -> tuple[int | None, Array | None]:
         count = None if self.on_kernel is None else self.on_kernel.negatives
@@ -148,7 +152,7 @@ class SparseSpectrum:
         discs = (H.diagonal() - abs(H.diagonal()) + abs(H).sum(axis=1)) / weights
         tolerance = self.form.pair.tolerance
         ceiling, inverse = self._above(H, M, border, discs.max() + 64 * tolerance)
-        x = self._start(1)
+        x, stalls = self._start(1), 0
         for _ in range(_SHIFTS):
             progress.report("enclosing the largest eigenvalue")
             value, x, change = self._ritz(H, M, K, inverse, x, on_kernel)
@@ -163,6 +167,11 @@ class SparseSpectrum:
                 reach = max(4 * reach, np.sqrt(reach * (ceiling - value)))
             if ceiling - value <= 4 * width:
                 return Top(value, self._ritz(H, M, K, inverse, x, on_kernel)[1][:, 0])
+            stalls += ceiling - value <= self._n * width / 16
+            if stalls == _STALLS:
+                return Top(
+                    ceiling, self._ritz(H, M, K, inverse, x, on_kernel)[1][:, 0], ceiling - value
+                )
         raise ConvergenceError("the largest eigenvalue of the sparse plant could not be enclosed")
 
     def _top_from_zero(

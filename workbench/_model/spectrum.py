@@ -21,8 +21,11 @@ _SHARED_FROM = 700
 
 @dataclass(frozen=True)
 class Top:
+    """``blur`` is how far the value may be off beyond the tolerance."""
+
     value: float
     vector: Array
+    blur: float = 0.0
 
 
 class Spectrum(Protocol):
@@ -45,8 +48,8 @@ class Spectrum(Protocol):
     def is_below(self, K: Array) -> bool:
         """Whether no eigenvalue of S − Sym(BK) exceeds the tolerance."""
 
-    def largest(self, H: Array, M: Array | None, K: Array) -> Scalar:
-        """The largest eigenvalue of the pencil (H − Sym(BK), M)."""
+    def largest(self, H: Array, M: Array | None, K: Array) -> tuple[Scalar, float]:
+        """The largest eigenvalue of the pencil (H − Sym(BK), M), and its blur."""
 
     def top(
         self, H: Array, M: Array | None, K: Array | None = None, on_kernel: bool = False
@@ -122,8 +125,8 @@ class DenseSpectrum:
         shifted.flat[:: len(shifted) + 1] += pole
         return shifted
 
-    def largest(self, H: Array, M: Array | None, K: Array) -> Scalar:
-        return self.form.arithmetic.largest_eigenvalue(self._closed(H, K), M)
+    def largest(self, H: Array, M: Array | None, K: Array) -> tuple[Scalar, float]:
+        return self.form.arithmetic.largest_eigenvalue(self._closed(H, K), M), 0.0
 
     def top(
         self, H: Array, M: Array | None, K: Array | None = None, on_kernel: bool = False

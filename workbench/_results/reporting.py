@@ -66,11 +66,13 @@ def _plain(form: StandardForm, side: Spectrum, on_kernel: bool) -> Abscissa:
         return Abscissa(-math.inf, None, 0.0)
     if not on_kernel:
         lightest = 1 if form.M is None else form.M.diagonal().min()
-        return Abscissa(side.largest(form.H, form.M, side.form.B.T * 0), None, tolerance / lightest)
+        value, blur = side.largest(form.H, form.M, side.form.B.T * 0)
+        return Abscissa(value, None, tolerance / lightest + blur)
     top = side.top(side.form.H, form.M, on_kernel=True)
     x = top.vector / frobenius(top.vector)
     tolerance *= 1 + tilt(side, x)
-    return Abscissa(top.value, x, tolerance if form.M is None else tolerance / inner(x, form.M @ x))
+    tolerance /= 1 if form.M is None else inner(x, form.M @ x)
+    return Abscissa(top.value, x, tolerance + top.blur)
 
 
 def _user_directions(form: StandardForm, X: Array | None, scale: Array) -> Array | None:

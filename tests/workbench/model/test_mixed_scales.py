@@ -96,6 +96,17 @@ def test_few_distinct_eigenvalues():
     assert wb.solve(wb.Problem(A, np.eye(4100, 3) + 0.001)).norm == pytest.approx(1.731501972)
 
 
+@pytest.mark.parametrize("n", [5000, 9000])
+@pytest.mark.parametrize("spread", [0.001, 0.01])
+def test_long_sums_of_equal_terms(n, spread):
+    A, B = scipy.sparse.diags_array(np.r_[1, -np.ones(n - 1)]), np.eye(n, 1) + spread
+    plane = wb.Problem(np.diag([1, -1]), [1 + spread, spread * (n - 1) ** 0.5])
+    solution = wb.solve(wb.Problem(A, B))
+    assert solution.norm == pytest.approx(wb.solve(plane).norm, rel=1e-10)
+    assert solution.optimal
+    assert abs(solution.abscissa) < 1e-11
+
+
 @pytest.mark.parametrize("n", [800, 5000])
 def test_a_hub(n):
     links = scipy.sparse.coo_array((np.ones(n - 1), (np.zeros(n - 1), np.arange(1, n))), (n, n))

@@ -150,7 +150,7 @@ class _Poles:
         if not wanted.any():
             # The subspace has not met a growing direction yet: aim at the fastest one.
             form = self._spectrum.form
-            top = self._spectrum.largest(form.pair.S, None, form.B.T * 0)
+            top, _ = self._spectrum.largest(form.pair.S, None, form.B.T * 0)
             wanted = np.array([1.01 * top])
         wanted = wanted[wanted > max(1e-6 * wanted.max(), 0)]
         if not wanted.size:
