@@ -60,13 +60,17 @@ def abscissa(form: StandardForm, K: Array | None = None, on_kernel: bool = False
         if on_kernel and spectrum.range.rank == form.dimension:
             return Abscissa(-np.inf, None, 0.0)
         top = spectrum.top(pair.S, None, gain, on_kernel)
-        x = top.vector * scaled.scale
+        # As σ closes in on zero, the scale of a row that holds only σ grows until squares overflow.
+        length = abs(top.vector * scaled.scale).max()
+        x = top.vector * scaled.scale / length
         energy = inner(x, x if form.M is None else form.M @ x)
         tolerance = pair.tolerance * (1 if gain is None else pair.size_with(gain) / pair.size)
         error = tolerance * (1 + tilt(spectrum, top.vector) if on_kernel else 1) + top.blur
         rate = (inner(x, form.H @ x) - (0 if K is None else inner(x @ form.B, K @ x))) / energy
         if abs(top.value) <= tolerance + top.blur or (step and rate <= sigma):
-            error = max(error / energy, _hidden_error(form, scaled, gain, on_kernel))
+            error = max(
+                error / length / length / energy, _hidden_error(form, scaled, gain, on_kernel)
+            )
             return Abscissa(float(rate), x, float(error))
         sigma = rate
     raise ConvergenceError("the abscissa of this graded plant could not be found in doubles")
