@@ -9,7 +9,7 @@ inverse of a singular matrix, or the root of one that is not ⪰ 0: take either 
 theorem must show that its statement has no such term. Numbers are read from text into fractions.
 docs/proof-format.md describes the file and every rule.
 
-A theorem rests on parts 1 to 5, and an example or a counterexample on parts 1, 3 and 6.
+Parts 1 to 4, 7 and 8 serve every result. Part 5 is for theorems, and part 6 for instances.
 """
 
 from __future__ import annotations
@@ -32,6 +32,7 @@ MAX_BYTES = 50_000_000
 MAX_DIGITS = 4000  # of a numerator or a denominator
 MAX_SIZE, MAX_NAMES = 10**9, 64  # of a count in a size, and of the names in one
 MAX_DEGREE = 32  # of the algebraic number in an instance
+MAX_FACTORS = 100_000  # in one product
 MAX_WORK = 20_000_000  # products of short terms or small numbers, in one file
 
 Node = TypeVar("Node")
@@ -500,6 +501,7 @@ class Expansion:
             if (rest := self.joined(merged, v[1:])) is None:
                 return None
             u, v = u[:-1], rest
+        require(len(u) + len(v) <= MAX_FACTORS, f"a product has more than {MAX_FACTORS} factors")
         return u + v
 
     def cycle(self, word: Word) -> Word:
@@ -872,7 +874,7 @@ def pick(items: Sequence[Node], i: Any) -> Node:
 
 
 def read_name(name: Any) -> str:
-    is_plain = re.fullmatch(r"[\w₊₋⊥\u0300-\u036f]+", name) and name[0].isalpha()
+    is_plain = re.fullmatch(r"[\w₊₋⊥\u0300-\u033f]+", name) and name[0].isalpha()
     require(is_plain, f"{name!r:.40} is not a name")
     return name
 
@@ -973,8 +975,10 @@ def check_instance(result: Result, item: Any, terms: list[Term], budget: Budget)
     instance = Instance(sizes, atoms, budget)
     for i, hypothesis in enumerate(result.given):
         require(instance.holds(hypothesis), f"hypothesis {i} fails")
-    held = all([instance.holds(goal) for goal in result.goals])  # noqa: C419 (none is skipped)
-    require(held == (result.kind == "example"), "every goal holds" if held else "a goal fails")
+    failed = [i + 1 for i, goal in enumerate(result.goals) if not instance.holds(goal)]
+    is_example = result.kind == "example"
+    require(bool(failed) != is_example, "a goal fails" if failed else "every goal holds")
+    result.remarks += [f"claim {i} fails" for i in failed if len(result.goals) > 1]
 
 
 def check_misprint(result: Result, item: Any, terms: list[Term]) -> None:

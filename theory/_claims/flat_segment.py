@@ -96,8 +96,8 @@ _FILLED = Theorem(
 CLAIMS = [
     Claim(
         "flat-segment",
-        "If Sym(A) ⪯ 0 is singular, W(A) meets the imaginary axis in [−iσ, iσ], where σ > 0 is "
-        "the spectral norm of Skew(A) on the kernel of Sym(A).",
+        "If Sym(A) ⪯ 0 is singular, W(A) meets the imaginary axis in [−iσ, iσ], provided that σ, "
+        "the spectral norm of Skew(A) on the kernel of Sym(A), is positive.",
         "Example 5.1",
         "proved",
         [_within(), _FILLED],

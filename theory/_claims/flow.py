@@ -25,7 +25,7 @@ from theory._claims.gradient import (
     plant,
     rate_of_F,
 )
-from theory._claims.samples import Sample, only, with_symmetric_part
+from theory._claims.samples import Sample, complementary, only, with_symmetric_part
 from theory._claims.setting import FEASIBLE, A, B, I, K, n, q, stable_counterexample
 from theory._instances import random_matrices as draw
 from theory._instances.exact import Matrix
@@ -183,6 +183,30 @@ def _uphill(rng: Random, P: Expr) -> dict[Expr, Matrix]:
     return values | {P: found[X] * found[Lambda] * found[X].T, c: 2}
 
 
+def _smaller_positive_part() -> Theorem:
+    P, P2, N2 = matrices("P P2 N2", n)
+    loop = sym(A - epsilon * (B @ E2))
+    split, lower, smaller = loop == P2 - N2, loop <= theta * P, squared_norm(P2) < squared_norm(P)
+    surplus = squared_norm(P2 - theta * P) + 2 * trace(P2 @ lower.gap)
+
+    def example(rng: Random) -> dict[Expr, Matrix]:
+        positive, negative = complementary(rng, 3, 2)
+        inputs, gain = draw.integers(rng, 3, 2), draw.integers(rng, 2, 3)
+        found = {A: inputs * gain + positive - negative, B: inputs, E2: gain, epsilon: 1}
+        return found | {P: 3 * positive, P2: positive, N2: negative, theta: sympy.Rational(1, 2)}
+
+    return Theorem(
+        "Under such a bound, the positive part P2 is smaller than P",
+        [P != 0, lower, theta >= 0, theta < 1, split, P2 >= 0, P2 @ N2 == 0],
+        [smaller],
+        [
+            multiply(P2, split),
+            certificate(smaller, surplus + (1 - theta) * (1 + theta) * squared_norm(P)),
+        ],
+        example=example,
+    )
+
+
 _positive_part = (X @ Lambda @ X.T).named("P")
 
 CLAIMS = [
@@ -249,9 +273,9 @@ CLAIMS = [
     Claim(
         "outer-derivative",
         "Along stationary points E(ε), f′(ε) = ⟨G, E⟩ = ±‖G‖ in the Frobenius norm. It is −‖G‖ "
-        "unless f′ ≥ 0. In that case E is no global minimiser, provided that the λᵢ are the "
-        "positive eigenvalues and that some weakly dissipating K has ‖K‖ ≥ ε: another unit E₂ "
-        "has Sym(A − εBE₂) ⪯ θXΛXᵀ with 0 ≤ θ < 1.",
+        "unless f′ ≥ 0. In that case, if the λᵢ are the positive eigenvalues and some weakly "
+        "dissipating K has ‖K‖ ≥ ε, another unit E₂ has Sym(A − εBE₂) ⪯ θP, with P = XΛXᵀ and "
+        "0 ≤ θ < 1. Under such a bound, the positive part is smaller than P in norm.",
         "Section 4.3",
         "proved",
         [
@@ -264,7 +288,7 @@ CLAIMS = [
                 example=_sample(_PATH, growth=1),
             ),
             Theorem(
-                "If it is not, a unit E2 does better than E",
+                "If it is not, a unit E2 keeps the loop below θP",
                 [
                     *(*resting, df >= 0, epsilon > 0, ON_SPHERE),
                     *(Lambda > 0, closed <= _positive_part),
@@ -284,8 +308,10 @@ CLAIMS = [
                 exists=[E2, theta],
                 example=_sample(_PATH + " K", slope=2, growth=1),
             ),
+            _smaller_positive_part(),
         ],
         note="The paper takes the sign from its reference, for a local minimiser. Stationarity "
-        "alone does not give it: the last part has instances with f′ = +‖G‖.",
+        "alone does not give it: the third part has instances with f′ = +‖G‖. So the sign is minus "
+        "at a global minimiser of F⁺. For F, which also counts negative λᵢ, that is not shown.",
     ),
 ]

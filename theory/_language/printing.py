@@ -207,6 +207,9 @@ def _layout(X: _Node, latex: bool, parts: list[tuple[str, int]]) -> tuple[str, i
 
     minus = "-" if latex else "−"
     match X.op, X.args:
+        case "symbol" | "named", _ if X.data == "I" or X.data[-1] in "²ᵀᴴ":
+            # Such a name must not pass for the identity, a square or a transpose.
+            return (rf"\text{{`}}{latex_name(X.data)}\text{{'}}" if latex else f"‘{X.data}’"), _ATOM
         case "symbol" | "named", _:
             return (latex_name(X.data) if latex else X.data), _ATOM
         case "identity" | "zero", _:

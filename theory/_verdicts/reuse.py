@@ -19,6 +19,8 @@ from theory._language.translation import expressions_of, statement_of
 from theory._verdicts.theorems import Theorem
 from theory._verdicts.verdict import Status, Verdict
 
+_OPPOSITE = "the kernel proves the statement below, and so refutes its negation"
+
 
 def verify(path: str | os.PathLike[str]) -> Verdict:
     """Have the kernel check a file that `Verdict.save` wrote.
@@ -61,16 +63,18 @@ def verify(path: str | os.PathLike[str]) -> Verdict:
     proofs = proofs_in(document)
     parts = tuple(map(_verdict, report.results, proofs))
     used = {theorem for proof in proofs for theorem in proof.uses}
-    if len(proofs) - len(used) == 1 and parts[-1].status == report.status:
+    if len(proofs) - len(used) == 1 and not report.unchecked and parts[-1].status == report.status:
         return parts[-1]
     return Verdict(
         cast(Status, report.status),
         f"the kernel accepts {len(parts)} result{'s' * (len(parts) > 1)}",
         lemmas=tuple(dict.fromkeys(lemma for part in parts for lemma in part.lemmas)),
         parts=parts,
-        _sections=[Section("Unchecked", [(report.unchecked,)] if report.unchecked else [])],
+        _sections=[
+            Section("Unchecked", [(_printable(report.unchecked),)] if report.unchecked else [])
+        ],
         _proofs=tuple(proofs),
-        _unchecked=report.unchecked,
+        _unchecked=_printable(report.unchecked),
     )
 
 
@@ -80,12 +84,16 @@ def _verdict(result: kernel.Result, proof: Proof) -> Verdict:
         lines.setdefault(heading, []).append((line,))
     return Verdict(
         "proved" if result.kind in ("theorem", "example") else "refuted",
-        f"the kernel accepts this {result.kind}",
-        "".join(character if character.isprintable() else " " for character in result.title),
+        _OPPOSITE if result.kind == "opposite" else f"the kernel accepts this {result.kind}",
+        _printable(result.title),
         lemmas=tuple(result.lemmas),
         _sections=[Section(heading, body) for heading, body in lines.items()],
         _proofs=(proof,),
     )
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def _stated(verdict: Verdict) -> Theorem:

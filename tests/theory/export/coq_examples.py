@@ -105,7 +105,19 @@ def random_term(seed):
     return instance(goals, values, **{name: sizes[name] for name in named})
 
 
+def lone_facts():
+    """Each is the whole of its statement, and some are booleans."""
+    facts = [injective(A), say("diagonal", A), pd(tr(A)), psd(tr(A)), injective(tr(A)), pd(A)]
+    facts += [fails(rank(A - A, n)), rank(A + A, n), rank(-A @ A, n)]
+    return [instance([fact], {A: [[1, 0], [0, 2]]}, n=2) for fact in facts]
+
+
 def examples():
     makers = [real_facts, complex_facts, nearly_singular, sparse, counterexample]
     makers += [one_inverse_at_two_orders, partial(random_term, 0), partial(random_term, 1)]
-    return [*(make() for make in makers), path_graph(31), instance([pd(number(2))], {})]
+    return [
+        *(make() for make in makers),
+        path_graph(31),
+        instance([pd(number(2))], {}),
+        *lone_facts(),
+    ]

@@ -12,6 +12,7 @@ from random import Random
 import pytest
 
 import theory
+from tests.theory.export.coq_examples import counterexample
 from theory import kernel
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -200,3 +201,29 @@ def test_every_rule_is_stored_and_documented():
     page = (STORED.parents[2] / "docs" / "proof-format.md").read_text("utf-8")
     assert rules >= {*kernel.RULES, *kernel.LEMMAS}
     assert [rule for rule in sorted(rules) if f"`{rule}`" not in page] == []
+
+
+def verified(folder, document):
+    (folder / "edited.json").write_text(json.dumps(document))
+    return theory.verify(folder / "edited.json")
+
+
+def test_an_opposite_says_that_the_printed_statement_is_the_true_one():
+    assert "proves the statement below" in str(theory.verify(STORED / "opposite.json"))
+
+
+@pytest.mark.parametrize("name", ["unchecked", "complex-counterexample"])
+def test_a_warning_is_shown_and_stays_one_line(tmp_path, name):
+    text = str(verified(tmp_path, stored(name) | {"unchecked": "mind\nclaim\x1b\ud800this"}))
+    assert "mind claim  this" in text
+
+
+def test_a_counterexample_names_the_claims_that_fail():
+    assert counterexample().result.remarks[-2:] == ["claim 2 fails", "claim 3 fails"]
+
+
+def test_a_name_does_not_pass_for_a_constant_or_a_power():
+    A, named, squared = theory.matrices("A I A²", "n")
+    assert str(named + theory.identity("n") + squared + A @ A) == "‘I’ + I + ‘A²’ + A²"
+    with pytest.raises(kernel.Rejected, match="not a name"):
+        kernel.read_name("A\u034f")

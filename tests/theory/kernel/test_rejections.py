@@ -192,12 +192,14 @@ class TestTheorems:
             kernel.check(data)
 
 
-@pytest.mark.parametrize("start", [A + B, A, number(3)])
-def test_repeated_squaring_is_refused(start, monkeypatch):
+@pytest.mark.parametrize(
+    ("start", "limit"), [(A + B, "products"), (A, "factors"), (number(3), "products")]
+)
+def test_repeated_squaring_is_refused(start, limit, monkeypatch):
     monkeypatch.setattr(kernel, "MAX_WORK", 100_000)
     for _ in range(60):
         start = start @ start
-    with pytest.raises(kernel.Rejected, match="more than 100000 products"):
+    with pytest.raises(kernel.Rejected, match=f"more than 100000 {limit}"):
         identity_of(start - start)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from theory import kernel
 from theory._export.coq.data import Data
 from theory._export.coq.hints import Hints, parts
-from theory._export.coq.statements import FIELD, Plain
+from theory._export.coq.statements import FIELD, Plain, is_boolean
 from theory._export.coq.text import listed, wrapped
 from theory._export.proof_file import Proof
 from theory.kernel import ONE, Matrix, Number, Size, require
@@ -128,6 +128,9 @@ class Example:
             f"let {plain.binder(X)[1:-1]} := {text} in" for X, (text, _) in self._values.items()
         ]
         *shown, last = map(plain.statement, self.facts)
+        if not shown and is_boolean(self.facts[0]):
+            # Coq would coerce the whole of a boolean statement, and hide its `let`s from the proof.
+            last = f"is_true ({last})"
         lines += [*plain.abbreviations.values(), *(f"{line} /\\" for line in shown), f"{last}."]
         proof = f"Examples.by_values {FIELD} Proofs.{name}.confirmed"
         head = f"Theorem {name} ({FIELD} : numClosedFieldType) :"

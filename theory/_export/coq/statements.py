@@ -203,9 +203,9 @@ class Plain:
             case "injective", _ if X.rows == X.columns:
                 return f"{self.name(X)} \\in unitmx"
             case "injective" | "rank", _:
-                return (
-                    f"\\rank {matrices[0]} = {counts[0] if counts else self.size(X.columns) + '%N'}"
-                )
+                # Under \rank, MathComp reads + and * as operations on row spaces.
+                matrix = matrices[0] + "%R" * matrices[0].endswith(")")
+                return f"\\rank {matrix} = {counts[0] if counts else self.size(X.columns) + '%N'}"
         name = {"diagonal": "is_diag_mx", "kernel": "definite_on_kernel"}.get(kind, kind)
         return " ".join([name, *matrices, *counts])
 
@@ -243,3 +243,12 @@ def plain_theorem(name: str, result: kernel.Result, goals: Sequence[Statement]) 
     proof = f"Proof. Reading.by_law {FIELD} Proofs.{name}.checked {' '.join(at)}. Qed."
     body = [wrapped(line, "  ", "      ") for line in lines if line]
     return "\n".join([wrapped(head, rest="    "), *body, wrapped(proof)])
+
+
+def is_boolean(statement: Statement) -> bool:
+    """Tell whether `Plain.statement` writes a `bool`, and not a `Prop`."""
+    kind, terms, _, negated = statement
+    if kind in ("semidefinite", "definite"):
+        return not negated and _is_scalar(terms[0])
+    is_square = kind == "injective" and terms[0].rows == terms[0].columns
+    return not negated and (is_square or kind in ("at most", "diagonal"))
