@@ -27,7 +27,7 @@ class Batches:
     """``updates`` has, by the first row of each large front, its small children's complements."""
 
     def __init__(self, lower: AnyArray, plan: Tiers, limit: float) -> None:
-        """``lower`` is the padded matrix's lower triangle, by columns."""
+        """``lower`` is the padded matrix's lower triangle. ``limit`` is on a squared column."""
         self._plan, self._limit = plan, limit
         self._blocks: list[list[tuple[Array, Array]]] = []
         # One allocation gets large pages, which many small ones do not.
@@ -80,8 +80,8 @@ class Batches:
         X, sizes = _inverse(L), abs(L)
         C = F[:, k:, :k] @ X.mT
         condition = (abs(X) @ sizes.sum(axis=2, keepdims=True)).max()
-        largest = max(sizes.max(), C.max(initial=0), -C.min(initial=0))
-        if not (condition <= _CONDITION and largest**2 <= self._limit):
+        longest = sum(np.einsum("mij,mij->mj", Y, Y) for Y in (L, C))
+        if not (condition <= _CONDITION and np.max(longest) <= self._limit):
             raise Unsuited
         self.pivots[batch.rows] = (signs * np.einsum("mii->mi", L) ** 2).ravel()
         is_definite = signs.min() > 0

@@ -67,6 +67,10 @@ class Elimination:
         except np.linalg.LinAlgError:
             return None
         except Unsuited:
+            found = None
+        if found is None or (self._fronts.tiers and found.has_long_columns):
+            # Minimum degree follows no line of symmetry. The next matrix will be much like this.
+            found = self._fronts = None
             require_room_to_factor(self._pattern)
             return self._by_superlu(M, limit)
         self._alive.add(found)
@@ -74,7 +78,9 @@ class Elimination:
 
     def has_room(self) -> bool:
         """Whether one more factor fits beside those that are still in use."""
-        return not self._alive or 8 * self._held() <= _TOGETHER * memory_budget()
+        if not self._alive or self._fronts is None:
+            return True
+        return 8 * self._held() <= _TOGETHER * memory_budget()
 
     def _held(self) -> int:
         assert self._fronts is not None

@@ -15,11 +15,12 @@ import scipy
 from workbench._base.matrix import AnyArray, Array
 from workbench._linalg.arithmetic import sym
 from workbench._linalg.elimination import Elimination
-from workbench._linalg.multifrontal import FEW_PIVOTS
 
 # A count is trusted only if elimination made no term this much larger than the matrix.
 _MAX_GROWTH = 1e3
 _MAX_REPAIRED_PIVOTS = 64
+# Each raised pivot costs a column in every later solve. With more, cutting rows may be cheaper.
+_FEW_PIVOTS = 8
 # Each repair changes the later pivots, which may then need their own.
 _REPAIRS = 5
 # A scaled Schur complement whose eigenvalues are all this large has no term that swamps the others.
@@ -121,7 +122,7 @@ def factored(F: AnyArray, elimination: Elimination | None = None) -> Factored | 
         if not unstable.any():
             return Factored(factor, int((pivots < 0).sum()), _undoing(F, raised & ~cut, cut, size))
         small = unstable & (abs(pivots) < size)
-        if (small & ~raised).any() and (raised | small).sum() <= max(struck.sum(), FEW_PIVOTS):
+        if (small & ~raised).any() and (raised | small).sum() <= max(struck.sum(), _FEW_PIVOTS):
             raised |= small
         else:
             cut |= struck

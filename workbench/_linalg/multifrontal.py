@@ -14,22 +14,30 @@ from workbench._linalg.signed_cholesky import factored_columns, updated
 
 # Entries that are scattered at once: with their indices they stay in the cache.
 _BLOCK = 2**15
-# Each raised pivot costs a column in every later solve. More than these call for other repairs.
-FEW_PIVOTS = 8
+# A cut along a mesh's line of symmetry leaves a part with an eigenvalue of the whole, near which
+# whole columns are large. With a squared length of g·‖M‖, backward errors measure up to g/8 eps,
+# and a count bears 16. In a definite matrix g is 1 at most.
+_COLUMN_GROWTH = 64
+# Each raised pivot costs its front again, and a column in every later solve.
+_MOST_RAISED = 32
 
 
 class Multifrontal:
     """Raises ``LinAlgError`` at a zero pivot. The public arrays are by the rows of M.
 
     ``unstable`` marks the pivots that made a term past the ``limit``, and ``struck`` its rows. A
-    few such pivots, if under half the ``lift``, are ``raised`` by it: then that matrix is factored.
+    few pivots with long columns, if under half the ``lift``, are ``raised`` by it: then that matrix
+    is factored. ``has_long_columns`` says that some remain.
     """
 
     def __init__(self, M: AnyArray, plan: Fronts, limit: float, lift: float = 0.0) -> None:
         self._plan, self._blocks = plan, list[tuple[Array, Array]]()
         self._largest, self._lift, self._raised = limit**0.5, lift, list[int]()
         n, lower = plan.size, _lower_triangle(M, plan)
-        self._batches = Batches(lower, plan.tiers, limit) if plan.tiers else None
+        size = max(abs(M).sum(axis=1).max(), lift)
+        self._longest = _COLUMN_GROWTH * size if limit < np.inf else limit
+        self.has_long_columns = False
+        self._batches = plan.tiers and Batches(lower, plan.tiers, min(limit, self._longest))
         signs, pivots, place = np.ones(n), np.empty(n), np.zeros(n, dtype=int)
         unstable, struck = np.zeros((2, n), dtype=bool)
         if self._batches:
@@ -70,9 +78,11 @@ class Multifrontal:
                     large = ~(abs(X) <= self._largest)
                     unstable |= large.any(axis=0)
                     rows |= large.any(axis=1)
-            j = int(unstable.argmax())
-            small = unstable[j] and L[j, j] ** 2 < self._lift / 2
-            if not small or start + j in self._raised or len(self._raised) == FEW_PIVOTS:
+            lengths = np.einsum("ij,ij->j", L, L) + np.einsum("ij,ij->j", C, C)
+            small = (unstable | (lengths > self._longest)) & (L.diagonal() ** 2 < self._lift / 2)
+            j = int(small.argmax())
+            if not small[j] or start + j in self._raised or len(self._raised) == _MOST_RAISED:
+                self.has_long_columns |= not lengths.max() <= self._longest
                 return L, C, signs, unstable, struck
             panel[j, j] += self._lift
             self._raised.append(start + j)

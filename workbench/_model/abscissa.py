@@ -13,7 +13,7 @@ from workbench._base.errors import ConvergenceError
 from workbench._base.matrix import Array
 from workbench._linalg.arithmetic import Scalar, inner
 from workbench._model.balancing import GRADED, Balanced, balanced
-from workbench._model.sparse_spectrum import SparseSpectrum
+from workbench._model.sparse_spectrum import SparseSpectrum, elimination_for
 from workbench._model.spectrum import DenseSpectrum, Spectrum
 from workbench._model.standard_form import StandardForm
 
@@ -52,11 +52,11 @@ def tilt(spectrum: Spectrum, x: Array) -> Scalar:
 
 def abscissa(form: StandardForm, K: Array | None = None, on_kernel: bool = False) -> Abscissa:
     """The largest eigenvalue of the pencil (H − Sym(BK), M), if asked on ker Bᵀ only."""
-    sigma = -form.margin
+    sigma, plan = -form.margin, elimination_for(form) if form.is_sparse else None
     for step in range(_MAX_STEPS):
         scaled = balanced(replace(form, margin=-sigma), K)
         pair, gain = scaled.form.pair, None if K is None else K * scaled.scale
-        spectrum = spectrum_of(scaled.form)
+        spectrum = SparseSpectrum(scaled.form, plan=plan) if plan else spectrum_of(scaled.form)
         if on_kernel and spectrum.range.rank == form.dimension:
             return Abscissa(-np.inf, None, 0.0)
         top = spectrum.top(pair.S, None, gain, on_kernel)

@@ -21,6 +21,8 @@ from workbench._model.standard_form import StandardForm
 
 _KRYLOV_STEPS = 24
 _SHIFTS = 60
+# A Ritz value can creep, so it has settled only once it moves by this share of the tolerance.
+_SETTLED = 1e-3
 # A sum of n like terms errs by up to n·eps, not the tolerance's 16. An enclosure that stays in that
 # range for this many shifts stands, with its width.
 _STALLS = 4
@@ -32,10 +34,20 @@ _UNLIKELY = 1e-7
 _UNSTABLE = 'S has no stable sparse factorisation; use method="dual"'
 
 
+def elimination_for(form: StandardForm) -> Elimination:
+    """It serves every margin and every balancing of this plant."""
+    return Elimination(abs(form.H) + abs(form.metric()))
+
+
 class SparseSpectrum:
-    def __init__(self, form: StandardForm, twin: SparseSpectrum | None = None) -> None:
-        """A ``twin`` has the same S, and lends its factorisation."""
-        self.form, self._twin = form, twin
+    def __init__(
+        self,
+        form: StandardForm,
+        twin: SparseSpectrum | None = None,
+        plan: Elimination | None = None,
+    ) -> None:
+        """A ``twin`` has the same S, and lends its factorisation. A ``plan`` covers S's pattern."""
+        self.form, self._twin, self._plan = form, twin, plan
         self._n = len(form.B)
         self._identity = scipy.sparse.eye_array(self._n, format="csr")
         self._random = np.random.default_rng(0)
@@ -216,7 +228,7 @@ class SparseSpectrum:
                 loop = loop - sym(basis.V.T @ self.form.B @ (K @ basis.V))
             values, vectors = scipy.linalg.eigh(loop, basis.projected[1])
             value, change, y = values[-1], values[-1] - value, vectors[:, -1:]
-            if change <= self.form.pair.tolerance / 1000:
+            if change <= self.form.pair.tolerance * _SETTLED:
                 break
         return value, basis.V @ y, change
 
@@ -249,7 +261,7 @@ class SparseSpectrum:
     def _elimination(self) -> Elimination:
         if self._twin:
             return self._twin._elimination
-        return Elimination(abs(self.form.H) + abs(self.form.metric()))
+        return self._plan or elimination_for(self.form)
 
     def _projected(self, X: Array) -> Array:
         X = self.form.project(X)

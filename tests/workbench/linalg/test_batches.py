@@ -87,7 +87,7 @@ def test_a_large_front_raises_its_small_pivot_without_a_second_factorisation(bat
     # With this shift, all but the last ten rows make a nearly singular matrix.
     leading = np.argsort(plan._fronts.place)[:-10]
     M = shifted(M, 1e-11 - np.linalg.eigvalsh(M[leading][:, leading].toarray())[0])
-    assert plan.factor(M, 4e3).unstable.any()
+    assert Multifrontal(M, plan._fronts, 4e3).unstable.any()
     calls, honest = [], Elimination.factor
     monkeypatch.setattr(Elimination, "factor", lambda *given: calls.append(1) or honest(*given))
     found, R = factored(M, plan), np.ones((400, 1))
@@ -145,3 +145,26 @@ def test_batches_give_the_same_solution_and_report(margin, monkeypatch):
     expected = [results(problem) for problem in problems]
     monkeypatch.setattr(elimination, "_BATCHED_FROM", 0)
     np.testing.assert_allclose([results(problem) for problem in problems], expected, rtol=1e-10)
+
+
+@pytest.mark.parametrize(("points", "dimensions"), [(145, 2), (25, 3)])
+@pytest.mark.parametrize("beyond", [1e-5, 1e-3, 3e-2])
+def test_a_cut_along_a_symmetry_does_not_magnify_rounding(points, dimensions, beyond):
+    rates = 4 * np.sin(np.pi / 2 * np.array([3, 1, 1][:dimensions]) / (points + 1)) ** 2
+    M, size = shifted(grid(points, dimensions), -rates.sum() * (1 + beyond)), 2.0 * dimensions
+    found = Elimination(M).factor(M, 1e3 * size, 2 * size)
+    R = np.random.default_rng(0).standard_normal((M.shape[0], 2))
+    X = found.solver.solve(R)
+    residual = R - M @ X - 2 * size * found.raised[:, None] * X
+    assert np.linalg.norm(residual) < 16 * np.finfo(float).eps * 2 * size * np.linalg.norm(X)
+
+
+def test_a_square_whose_parts_share_its_eigenvalue():
+    """Level sets cut along the diagonals, where the mode v₁₃ − v₃₁ vanishes."""
+    waves = np.sin(np.pi * np.outer(np.arange(1, 182), [1, 2]) / 182)
+    B = np.kron(waves, waves) + 0.1 * np.random.default_rng(0).standard_normal((181**2, 4))
+    problem = wb.Problem(-grid(181, 2), B)
+    best = wb.feasibility(problem).best_margin
+    fifth = 4 * (np.sin(np.pi / 364) ** 2 + np.sin(3 * np.pi / 364) ** 2)
+    assert fifth * (1 - 1e-4) < best < fifth
+    assert wb.solve(problem.with_margin(best * 0.99995)).optimal
