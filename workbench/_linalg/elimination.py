@@ -26,8 +26,8 @@ from workbench._linalg.tiers import Tiers
 _SUPERLU = {"diag_pivot_thresh": 0, "panel_size": 4, "options": {"SymmetricMode": True}}
 # Dense fronts take about this share of SuperLU's memory. It only screens: their count is exact.
 _FRONTAL_SHARE = 0.2
-# Below this order, SuperLU is done before the batches are planned.
-_BATCHED_FROM = 20_000
+# Below this order, planning the batches costs more than they save over SuperLU.
+_BATCHED_FROM = 100_000
 # With fewer neighbours to a row, a graph is nearly a tree, which minimum degree leaves unfilled.
 _MESH_DEGREE = 2.8
 # All the factors of one pattern together may take this many memory budgets.

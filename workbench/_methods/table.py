@@ -28,7 +28,7 @@ _ROUNDING, _COARSE = 1e-12, 1e-7
 
 @dataclass(frozen=True, kw_only=True)
 class Method:
-    """``candidates`` yields better or dearer ones, for as long as the check asks for more."""
+    """``candidates`` yields dearer ones until one passes, or if graded until a dual is sharp."""
 
     name: str
     purpose: str

@@ -98,7 +98,7 @@ def test_a_large_front_raises_its_small_pivot_without_a_second_factorisation(bat
 
 @pytest.mark.parametrize("mix", [lambda M: M, shuffled])
 @pytest.mark.parametrize("which", [0, 1])
-def test_a_count_is_right_within_two_rounding_errors_of_an_eigenvalue(mix, which):
+def test_a_count_is_right_within_two_rounding_errors_of_an_eigenvalue(mix, which, batched):
     M, waves = mix(grid(150, 2)), 4 * np.sin(np.array([1, 2]) * np.pi / 302) ** 2
     plan, error = Elimination(M), 2 * np.finfo(float).eps * 8
     assert plan._fronts.tiers is not None
@@ -114,7 +114,7 @@ def test_a_foreign_entry_is_not_dropped_from_a_batch(batched):
         Elimination(M).factor(M + stray)
 
 
-def test_the_memory_that_is_planned_covers_the_factor_whatever_the_numbering():
+def test_the_memory_that_is_planned_covers_the_factor_whatever_the_numbering(batched):
     planned = []
     for M in (grid(150, 2), shuffled(grid(150, 2))):
         plan = Elimination(M)
@@ -149,7 +149,8 @@ def test_batches_give_the_same_solution_and_report(margin, monkeypatch):
 
 @pytest.mark.parametrize(("points", "dimensions"), [(145, 2), (25, 3)])
 @pytest.mark.parametrize("beyond", [1e-5, 1e-3, 3e-2])
-def test_a_cut_along_a_symmetry_does_not_magnify_rounding(points, dimensions, beyond):
+def test_a_cut_along_a_symmetry_does_not_magnify_rounding(points, dimensions, beyond, monkeypatch):
+    monkeypatch.setattr(elimination, "_BATCHED_FROM", 20_000)
     rates = 4 * np.sin(np.pi / 2 * np.array([3, 1, 1][:dimensions]) / (points + 1)) ** 2
     M, size = shifted(grid(points, dimensions), -rates.sum() * (1 + beyond)), 2.0 * dimensions
     found = Elimination(M).factor(M, 1e3 * size, 2 * size)
@@ -159,7 +160,7 @@ def test_a_cut_along_a_symmetry_does_not_magnify_rounding(points, dimensions, be
     assert np.linalg.norm(residual) < 16 * np.finfo(float).eps * 2 * size * np.linalg.norm(X)
 
 
-def test_a_square_whose_parts_share_its_eigenvalue():
+def test_a_square_whose_parts_share_its_eigenvalue(batched):
     """Level sets cut along the diagonals, where the mode v₁₃ − v₃₁ vanishes."""
     waves = np.sin(np.pi * np.outer(np.arange(1, 182), [1, 2]) / 182)
     B = np.kron(waves, waves) + 0.1 * np.random.default_rng(0).standard_normal((181**2, 4))
@@ -168,3 +169,10 @@ def test_a_square_whose_parts_share_its_eigenvalue():
     fifth = 4 * (np.sin(np.pi / 364) ** 2 + np.sin(3 * np.pi / 364) ** 2)
     assert fifth * (1 - 1e-4) < best < fifth
     assert wb.solve(problem.with_margin(best * 0.99995)).optimal
+
+
+def test_a_large_plane_mesh_is_batched_without_being_told():
+    M = grid(320, 2)
+    factor = Elimination(M).factor(M, 4e3, 8)
+    assert factor.solver._batches is not None
+    np.testing.assert_allclose(M @ factor.solver.solve(np.ones(320**2)), 1, atol=1e-9)
