@@ -5,6 +5,7 @@ the balanced H − σM has its top eigenvalue at zero: each eigenvector's Raylei
 σ (Dinkelbach's iteration), which converges from below and faster than linearly.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from workbench._base.errors import ConvergenceError
 from workbench._base.matrix import Array
 from workbench._linalg.arithmetic import Scalar, inner
+from workbench._linalg.elimination import Elimination
 from workbench._model.balancing import GRADED, Balanced, balanced
 from workbench._model.sparse_spectrum import SparseSpectrum, elimination_for
 from workbench._model.spectrum import DenseSpectrum, Spectrum
@@ -19,6 +21,9 @@ from workbench._model.standard_form import StandardForm
 
 # Each scale that the plant has may cost a few steps.
 _MAX_STEPS = 80
+# Without balancing, rows and weights that spread further leave no digit of an abscissa. And one
+# that is found within this many tolerances of the target is no better a start than the target.
+_GUESSED_TO, _GUESSED_BEYOND = 1e12, 100
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,8 @@ def tilt(spectrum: Spectrum, x: Array) -> Scalar:
 
 def abscissa(form: StandardForm, K: Array | None = None, on_kernel: bool = False) -> Abscissa:
     """The largest eigenvalue of the pencil (H − Sym(BK), M), if asked on ker Bᵀ only."""
-    sigma, plan = -form.margin, elimination_for(form) if form.is_sparse else None
+    plan = elimination_for(form) if form.is_sparse else None
+    sigma = _first_guess(form, K, on_kernel, plan) if plan else -form.margin
     for step in range(_MAX_STEPS):
         scaled = balanced(replace(form, margin=-sigma), K)
         pair, gain = scaled.form.pair, None if K is None else K * scaled.scale
@@ -74,6 +80,19 @@ def abscissa(form: StandardForm, K: Array | None = None, on_kernel: bool = False
             return Abscissa(float(rate), x, float(error))
         sigma = rate
     raise ConvergenceError("the abscissa of this graded plant could not be found in doubles")
+
+
+def _first_guess(form: StandardForm, K: Array | None, on_kernel: bool, plan: Elimination) -> float:
+    """From afar the iteration creeps, so the unbalanced pencil starts it if it has some digits."""
+    scale, weights = balanced(form, K).scale, form.metric().diagonal()
+    spread = (scale.max() / scale.min()) ** 2 * weights.max() / weights.min()
+    spectrum = SparseSpectrum(form, plan=plan)
+    if spread <= _GUESSED_TO and not (on_kernel and spectrum.range.rank == form.dimension):
+        with suppress(ConvergenceError):
+            value = spectrum.top(form.H, form.M, K, on_kernel).value
+            if abs(value + form.margin) * weights.min() > _GUESSED_BEYOND * form.pair.tolerance:
+                return float(value)
+    return -form.margin
 
 
 def _hidden_error(form: StandardForm, scaled: Balanced, K: Array | None, on_kernel: bool) -> float:

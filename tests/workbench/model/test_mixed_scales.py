@@ -10,6 +10,7 @@ import scipy.sparse
 import workbench as wb
 from tests.workbench import structured
 from workbench import checker
+from workbench._model import abscissa
 
 CASES = Path(__file__).parents[1] / "files" / "cases"
 PENALTIES = [1e8, 1e12, 1e16, 1e22, 1e30]
@@ -150,3 +151,20 @@ def test_no_inputs_at_all(method, n):
     if n == 2 or method in ("subspace", "gl+"):
         with pytest.raises(wb.InfeasibleError):
             wb.solve(wb.Problem(scipy.sparse.eye_array(n), np.zeros(n)), method=method)
+
+
+def test_a_graded_sparse_report_starts_near_its_abscissas(monkeypatch):
+    n, rng = 2500, np.random.default_rng(0)
+    step = scipy.sparse.diags_array([1.0, -1.0], offsets=[0, -1], shape=(51, 50))
+    gradient = scipy.sparse.vstack(
+        [scipy.sparse.kron(*pair) for pair in ((step, np.eye(50)), (np.eye(50), step))]
+    )
+    A = -gradient.T @ scipy.sparse.diags_array(10 ** rng.uniform(0, 8, 5100)) @ gradient
+    A = scipy.sparse.csr_array(A)
+    A.eliminate_zeros()
+    values = scipy.sparse.linalg.eigsh(A, 4, sigma=0, v0=np.ones(n))[0]
+    steps, balanced = [], abscissa.balanced
+    monkeypatch.setattr(abscissa, "balanced", lambda *given: steps.append(1) or balanced(*given))
+    report = wb.feasibility(wb.Problem(A, rng.standard_normal((n, 2)), margin=-2 * values.min()))
+    assert report.abscissa == pytest.approx(values.max(), rel=1e-7)
+    assert 0 < len(steps) <= 6
