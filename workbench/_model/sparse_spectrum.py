@@ -141,7 +141,7 @@ class SparseSpectrum:
         """
         S = self.form.pair.S
         solve = self._above(S, None, Border.constraint(self.Q), 1.1 * self.top(S, None).value)[1]
-        basis, block = Basis(self._n, [S], self.form.project), self._start(count + 2)
+        basis, block = Basis(self._n, [S], self._projected), self._start(count + 2)
         for _ in range(_KRYLOV_STEPS):
             block = basis.extend(self._projected(solve.solve(block)))
             values, vectors = np.linalg.eigh(basis.projected[0])
@@ -212,7 +212,8 @@ class SparseSpectrum:
         self, H: AnyArray, M: AnyArray, K: Array | None, inverse: Factored, x: Array, kernel: bool
     ) -> tuple[float, Array, float]:
         """The top Ritz pair of a Krylov space from x, and the value's last change."""
-        basis = Basis(self._n, [H, M], self.form.project)
+        # Once the space runs out, what is normalised is noise, which must stay in the kernel too.
+        basis = Basis(self._n, [H, M], self._projected if kernel else self.form.project)
         value, change, block = -np.inf, np.inf, x
         for _ in range(_KRYLOV_STEPS):
             block = inverse.solve(block if M is None else M @ block)

@@ -168,3 +168,13 @@ def test_a_graded_sparse_report_starts_near_its_abscissas(monkeypatch):
     report = wb.feasibility(wb.Problem(A, rng.standard_normal((n, 2)), margin=-2 * values.min()))
     assert report.abscissa == pytest.approx(values.max(), rel=1e-7)
     assert 0 < len(steps) <= 6
+
+
+@pytest.mark.parametrize("n", [3000, 5000])
+@pytest.mark.parametrize("fastest", [1e5, 1e8])
+def test_an_exhausted_krylov_space_stays_in_the_kernel(n, fastest):
+    counts, rates = np.array([1, n - 1 - n // 3, n // 3]), [1, -1, -fastest]
+    merged = wb.Problem(np.diag(rates), np.eye(3)[0] + 1e-3 * counts**0.5)
+    whole = wb.Problem(scipy.sparse.diags_array(np.repeat(rates, counts)), np.eye(n, 1) + 1e-3)
+    best = wb.feasibility(merged, exact=True).best_abscissa
+    assert wb.feasibility(whole).best_abscissa == pytest.approx(best, rel=1e-9)
