@@ -171,7 +171,8 @@ class Expr(Typeset):
     __hash__ = object.__hash__
 
     def _show(self, latex: bool) -> str:
-        return show(self, latex)
+        # Alone, a symbol's text is its name: tables of values are keyed by that.
+        return self.data if self.op == "symbol" and not latex else show(self, latex)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -225,5 +225,8 @@ def test_a_counterexample_names_the_claims_that_fail():
 def test_a_name_does_not_pass_for_a_constant_or_a_power():
     A, named, squared = theory.matrices("A I A²", "n")
     assert str(named + theory.identity("n") + squared + A @ A) == "‘I’ + I + ‘A²’ + A²"
+    assert (str(named), str(A == named)) == ("I", "A = ‘I’")
+    assert theory.evaluate(named @ A == A, at={named: [[2]], A: [[1]]}).status == "refuted"
+    assert theory.use(theory.prove(named.T @ named >= 0), {named: A}).conclusions
     with pytest.raises(kernel.Rejected, match="not a name"):
         kernel.read_name("A\u034f")
