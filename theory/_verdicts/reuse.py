@@ -65,16 +65,15 @@ def verify(path: str | os.PathLike[str]) -> Verdict:
     used = {theorem for proof in proofs for theorem in proof.uses}
     if len(proofs) - len(used) == 1 and not report.unchecked and parts[-1].status == report.status:
         return parts[-1]
+    unchecked = _printable(report.unchecked)
     return Verdict(
         cast(Status, report.status),
         f"the kernel accepts {len(parts)} result{'s' * (len(parts) > 1)}",
         lemmas=tuple(dict.fromkeys(lemma for part in parts for lemma in part.lemmas)),
         parts=parts,
-        _sections=[
-            Section("Unchecked", [(_printable(report.unchecked),)] if report.unchecked else [])
-        ],
+        _sections=[Section("Unchecked", [(unchecked,)] if unchecked else [])],
         _proofs=tuple(proofs),
-        _unchecked=_printable(report.unchecked),
+        _unchecked=unchecked,
     )
 
 

@@ -141,9 +141,10 @@ def dense(array: AnyArray) -> Array:
     return array.toarray() if is_sparse(array) else array
 
 
-def real_form(X: Array) -> Array:
+def real_form(X: AnyArray) -> AnyArray:
     """X + iY as [[X, −Y], [Y, X]]."""
-    return np.block([[X.real, -X.imag], [X.imag, X.real]])
+    blocks = [[X.real, -X.imag], [X.imag, X.real]]
+    return scipy.sparse.block_array(blocks, format="csr") if is_sparse(X) else np.block(blocks)
 
 
 def spread_of(sizes: AnyArray) -> float:

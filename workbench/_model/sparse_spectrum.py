@@ -177,13 +177,11 @@ class SparseSpectrum:
                     break
                 x = x / np.linalg.norm(x) + self._start(1) / self._n**0.5
                 reach = max(4 * reach, np.sqrt(reach * (ceiling - value)))
-            if ceiling - value <= 4 * width:
-                return Top(value, self._ritz(H, M, K, inverse, x, on_kernel)[1][:, 0])
+            is_sharp = ceiling - value <= 4 * width
             stalls += ceiling - value <= self._n * width / 16
-            if stalls == _STALLS:
-                return Top(
-                    ceiling, self._ritz(H, M, K, inverse, x, on_kernel)[1][:, 0], ceiling - value
-                )
+            if is_sharp or stalls == _STALLS:
+                vector = self._ritz(H, M, K, inverse, x, on_kernel)[1][:, 0]
+                return Top(value, vector) if is_sharp else Top(ceiling, vector, ceiling - value)
         raise ConvergenceError("the largest eigenvalue of the sparse plant could not be enclosed")
 
     def _top_from_zero(

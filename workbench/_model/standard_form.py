@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 
 from workbench._base.errors import InputError
-from workbench._base.matrix import AnyArray, Array, dense, is_sparse
+from workbench._base.matrix import AnyArray, Array, dense, is_sparse, real_form
 from workbench._linalg.arithmetic import DOUBLES, Arithmetic, Scalar, frobenius, sym
 from workbench._linalg.kernels import without_noise
 from workbench._linalg.saddle import Constraint
@@ -195,10 +195,12 @@ def standard_form(problem: Problem, *, sparse: bool = False) -> StandardForm:
     if dynamics.weight is not None:
         magnitudes = abs(dynamics.weight) @ magnitudes
     parts = dynamics.A, dynamics.B, dynamics.C, dynamics.M, dynamics.J, dynamics.basis
-    A, B, C, M, J, basis = (_real_form(X) if problem.is_complex else X for X in parts)
+    A, B, C, M, J, basis = (
+        real_form(X) if problem.is_complex and X is not None else X for X in parts
+    )
     if problem.is_complex:
         mixed = dynamics.basis is not None or dynamics.weight is not None
-        magnitudes = abs(_real_form(magnitudes * (1 + 1j))) if mixed else abs(A)
+        magnitudes = abs(real_form(magnitudes * (1 + 1j))) if mixed else abs(A)
     H, constraint = sym(A), None if J is None else Constraint(J)
     whole = B, C
     if constraint is not None:
@@ -250,7 +252,7 @@ def _with_errors_of_products(
         # W is exact for a mass matrix that is off by its own rounding errors.
         solved = abs(np.linalg.solve(plain.M, np.hstack([plain.A, plain.B])))
         moved, inputs = np.hsplit(abs(W) @ abs(plain.M) @ solved, [len(W)])
-        formed = formed + (abs(_real_form(moved * (1 + 1j))) if form.is_complex else moved)
+        formed = formed + (abs(real_form(moved * (1 + 1j))) if form.is_complex else moved)
     return replace(form, formed=formed, shrinkage=form.shrinkage * shrinkage(inputs, dynamics.B))
 
 
@@ -262,13 +264,6 @@ def _shrinkage(before: tuple[Array, AnyArray], after: tuple[Array, AnyArray]) ->
 
 def _largest(X: AnyArray) -> float:
     return float(abs(X).max() if X.dtype.kind == "c" else max(X.max(), -X.min()))
-
-
-def _real_form(X: AnyArray) -> AnyArray:
-    if X is None:
-        return None
-    blocks = [[X.real, -X.imag], [X.imag, X.real]]
-    return scipy.sparse.block_array(blocks, format="csr") if is_sparse(X) else np.block(blocks)
 
 
 def _with_unit_size(form: StandardForm) -> StandardForm:
