@@ -5,7 +5,9 @@ the nearer from the further (George and Liu's automatic dissection). On a plane 
 almost as short as METIS's, and take a few passes over arrays.
 """
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 import scipy
@@ -21,6 +23,8 @@ _STALE = 1.3
 # A cross of over this many times √n rows is left to METIS. A square grid has 2, triangles 3.5.
 _LONGEST_CROSS = 7
 
+_Node = TypeVar("_Node")
+
 
 @dataclass(frozen=True)
 class Tree:
@@ -29,6 +33,15 @@ class Tree:
     front: Array
     parent: Array
     depth: Array
+
+
+def postorder(roots: Iterable[_Node], children: Callable[[_Node], Iterable[_Node]]) -> list[_Node]:
+    """The nodes of a forest, each straight after its own subtrees."""
+    nodes, waiting = [], list(roots)
+    while waiting:
+        nodes.append(waiting.pop())
+        waiting += children(nodes[-1])
+    return nodes[::-1]
 
 
 def dissected(graph: AnyArray) -> Tree | None:

@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 
 from workbench._base.matrix import AnyArray, Array
+from workbench._linalg.dissection import postorder
 from workbench._linalg.tiers import Tiers
 
 # A front costs about as much in calls as in arithmetic if it eliminates this many rows.
@@ -65,7 +66,8 @@ class _Node:
 def fronts_of(pattern: AnyArray, dissection: Array) -> Fronts:
     """For a symmetric CSR pattern, and an order that nested dissection has given it."""
     upper = scipy.sparse.triu(pattern[dissection][:, dissection], 1, format="csr")
-    nodes = _postorder(_amalgamated(upper, *_grouped(_elimination_tree(upper))))
+    roots = _amalgamated(upper, *_grouped(_elimination_tree(upper)))
+    nodes = postorder(roots, lambda node: node.children)
     order = np.concatenate([node.rows for node in nodes])
     place, start, fronts = np.argsort(order), 0, []
     for node in nodes:
@@ -145,11 +147,3 @@ def _amalgamated(upper: AnyArray, group: Array, parents: list[int]) -> list[_Nod
         below[parents[index]].append(node)
         below[index] = []
     return below[-1]
-
-
-def _postorder(roots: list[_Node]) -> list[_Node]:
-    nodes, waiting = [], list(roots)
-    while waiting:
-        nodes.append(waiting.pop())
-        waiting += nodes[-1].children
-    return nodes[::-1]

@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from workbench._base.matrix import AnyArray, Array
-from workbench._linalg.dissection import Tree
+from workbench._linalg.dissection import Tree, postorder
 
 # A front with more rows, its border's included, is faster alone.
 _SMALL = 200
@@ -64,7 +64,7 @@ class Tiers:
         inherits = np.bincount(tree.parent + 1, minlength=len(k) + 1)[1:] > 0
         kinds = np.array([height, width, passes_on, inherits, -tree.depth])
         small = np.flatnonzero(~large)
-        sequence = np.append(small[np.lexsort(kinds[:, small])], _postorder(tree.parent, large))
+        sequence = np.append(small[np.lexsort(kinds[:, small])], _in_postorder(tree.parent, large))
         number = np.argsort(sequence)
         k, r, kinds = k[sequence], r[sequence], kinds[:, sequence]
 
@@ -141,15 +141,11 @@ def _borders(graph: AnyArray, tree: Tree) -> tuple[Array, Array]:
     return owner, reached
 
 
-def _postorder(parent: Array, chosen: Array) -> Array:
+def _in_postorder(parent: Array, chosen: Array) -> Array:
     below: dict[int, list[int]] = {}
     for front in np.flatnonzero(chosen).tolist():
         below.setdefault(int(parent[front]), []).append(front)
-    order, waiting = [], below.get(-1, [])
-    while waiting:
-        order.append(waiting.pop())
-        waiting += below.get(order[-1], [])
-    return np.array(order[::-1], dtype=int)
+    return np.array(postorder(below.get(-1, []), lambda front: below.get(front, [])), dtype=int)
 
 
 def _padded(lengths: Array) -> Array:

@@ -6,7 +6,15 @@ import scipy.sparse
 import scipy.spatial
 
 import workbench as wb
-from tests.workbench.linalg.test_elimination import PATTERNS, graph, grid, shifted, shuffled
+from tests.workbench.linalg.test_elimination import (
+    PATTERNS,
+    assert_factors_as_superlu_does,
+    graph,
+    grid,
+    shifted,
+    shuffled,
+    with_tiny_pivots,
+)
 from workbench._linalg import dissection, elimination, tiers
 from workbench._linalg.elimination import Elimination
 from workbench._linalg.inertia import factored
@@ -51,24 +59,13 @@ def test_batches_solve_and_count_as_superlu_does(name, leaf, small, batch, batch
     monkeypatch.setattr(tiers, "_SMALL", small)
     monkeypatch.setattr(tiers, "_BATCH", batch)
     monkeypatch.setattr("workbench._linalg.batches._CONDITION", np.inf)
-    M = MESHES[name]
-    plan = Elimination(M)
-    ours = plan.factor(M)
-    assert isinstance(ours.solver, Multifrontal)
-    assert bool(plan._fronts.tiers.small) == bool(small) or name in ("clique", "star", "random")
-    assert (ours.pivots < 0).sum() == (np.linalg.eigvalsh(M.toarray()) < 0).sum()
-    theirs = Elimination(M, np.argsort(plan._fronts.place)).factor(M)
-    np.testing.assert_allclose(ours.pivots, theirs.pivots, rtol=1e-7)
-    for shape in ((), (1,), (3,)):
-        R = np.random.default_rng(0).standard_normal((M.shape[0], *shape))
-        np.testing.assert_allclose(M @ ours.solver.solve(R), R, atol=1e-8)
+    fronts = assert_factors_as_superlu_does(MESHES[name])
+    assert bool(fronts.tiers.small) == bool(small) or name in ("clique", "star", "random")
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_small_fronts_with_tiny_pivots_go_to_superlu_and_are_repaired(seed, batched):
-    rng = np.random.default_rng(seed)
-    M = shifted(grid(12, 2), 0.1)
-    M = M - scipy.sparse.diags_array((rng.random(144) < 0.1) * (4.1 - 1e-15))
+    M = with_tiny_pivots(seed, 0.1)
     assert not isinstance(Elimination(M).factor(M, 1e3).solver, Multifrontal)
     assert factored(M).negatives == (np.linalg.eigvalsh(M.toarray()) < 0).sum()
 

@@ -46,18 +46,13 @@ PATTERNS = {
 }
 
 
-@pytest.fixture
-def frontal(monkeypatch):
-    monkeypatch.setattr(elimination, "fills_heavily", lambda pattern: True)
+def with_tiny_pivots(seed, share):
+    chosen = np.random.default_rng(seed).random(144) < share
+    return shifted(grid(12, 2), 0.1) - scipy.sparse.diags_array(chosen * (4.1 - 1e-15))
 
 
-@pytest.mark.parametrize("name", PATTERNS)
-@pytest.mark.parametrize("leaf", [1, 48])
-def test_fronts_solve_and_count_as_superlu_does_in_their_order(name, leaf, frontal, monkeypatch):
-    monkeypatch.setattr(fronts, "_LEAF", leaf)
-    monkeypatch.setattr(fronts, "_FEW_ZEROS", leaf)
-    monkeypatch.setattr(signed_cholesky, "_HALVED_FROM", 20 * leaf)
-    M, limit = PATTERNS[name], 9.87
+def assert_factors_as_superlu_does(M, limit=np.inf):
+    """Returns the plan of the fronts."""
     plan = Elimination(M)
     ours = plan.factor(M, limit)
     assert isinstance(ours.solver, Multifrontal)
@@ -70,13 +65,26 @@ def test_fronts_solve_and_count_as_superlu_does_in_their_order(name, leaf, front
         R = np.random.default_rng(0).standard_normal((M.shape[0], *shape))
         for factor in (ours, theirs):
             np.testing.assert_allclose(M @ factor.solver.solve(R), R, atol=1e-8)
+    return plan._fronts
+
+
+@pytest.fixture
+def frontal(monkeypatch):
+    monkeypatch.setattr(elimination, "fills_heavily", lambda pattern: True)
+
+
+@pytest.mark.parametrize("name", PATTERNS)
+@pytest.mark.parametrize("leaf", [1, 48])
+def test_fronts_solve_and_count_as_superlu_does_in_their_order(name, leaf, frontal, monkeypatch):
+    monkeypatch.setattr(fronts, "_LEAF", leaf)
+    monkeypatch.setattr(fronts, "_FEW_ZEROS", leaf)
+    monkeypatch.setattr(signed_cholesky, "_HALVED_FROM", 20 * leaf)
+    assert_factors_as_superlu_does(PATTERNS[name], limit=9.87)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_tiny_pivots_in_fronts_are_repaired(seed, frontal):
-    rng = np.random.default_rng(seed)
-    M = shifted(grid(12, 2), 0.1)
-    M = M - scipy.sparse.diags_array((rng.random(144) < 0.05) * (4.1 - 1e-15))
+    M = with_tiny_pivots(seed, 0.05)
     assert factored(M).negatives == (np.linalg.eigvalsh(M.toarray()) < 0).sum()
 
 

@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 import scipy.sparse
 
+from tests.workbench.linalg.test_elimination import grid, shifted, shuffled
 from workbench._linalg.superlu import SparseLU
 from workbench._methods.growth.plant import _root
 
-LINE = scipy.sparse.diags_array([-1.0, 2.5, -1.0], offsets=[-1, 0, 1], shape=(12, 12))
-SHUFFLE = np.random.default_rng(0).permutation(144)
-GRID = scipy.sparse.csr_array(scipy.sparse.kronsum(LINE, LINE))
-SCATTERED = GRID[SHUFFLE][:, SHUFFLE]
+GRID = shifted(grid(12, 2), 1)
+SCATTERED = shuffled(GRID)
 
 
 @pytest.mark.parametrize("mesh", [GRID, SCATTERED])
