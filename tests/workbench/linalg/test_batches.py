@@ -123,7 +123,9 @@ def test_the_memory_that_is_planned_covers_the_factor_whatever_the_numbering(bat
     assert max(planned) < 1.3 * min(planned)
 
 
-def test_trees_and_graphs_without_short_cuts_are_not_dissected_by_levels():
+def test_trees_and_graphs_without_short_cuts_are_not_dissected_by_levels(monkeypatch):
+    monkeypatch.setattr(elimination, "_BATCHED_FROM", 0)
+    assert elimination._by_level_sets(grid(158, 2)) is not None
     rows = np.arange(25_000)
     for partners in ([rows // 2], [rows // 2, rows // 3], [rows * 0, np.roll(rows, 1)]):
         assert elimination._by_level_sets(graph(partners)) is None
